@@ -1,0 +1,231 @@
+"""Compile and run OCanren programs with dune, for the tests and the benchmark.
+
+`find_toolchain` picks real OCanren when findlib knows it, and otherwise the stand-in under
+`tests/standin`, which it installs once under `.cache/`. Nothing here needs pytest.
+"""
+
+import fcntl
+import hashlib
+import os
+import re
+import shutil
+import subprocess
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+FIXTURES = ROOT / "fixtures"
+STANDIN = ROOT / "tests" / "standin"
+CACHE = ROOT / ".cache" / "standin"
+QUERIES = "(* queries *)"
+BUILD_TIMEOUT = 900
+
+HOW_TO_INSTALL = """\
+  Debian, Ubuntu: sudo apt-get install ocaml ocaml-dune ocaml-findlib libppxlib-ocaml-dev
+  with opam:      opam install dune ocamlfind ppxlib && eval $(opam env)"""
+
+STANZA = """\
+(executable
+ (name {main})
+ (libraries OCanren)
+ (flags (:standard -rectypes))
+ (preprocess (pps OCanren-ppx.ppx_fresh)))
+"""
+
+
+class ToolchainError(Exception):
+    """OCaml is missing or broken, as opposed to a program being wrong."""
+
+
+@dataclass(frozen=True, slots=True)
+class Program:
+    """The files of one executable. One named `dune` replaces the usual stanza."""
+
+    files: Mapping[str, str | bytes]
+    main: str = "main"
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """What a program printed, and why it did not compile or finish, if so."""
+
+    output: str = ""
+    error: str | None = None
+
+    def unwrap(self) -> str:
+        """The output of a program that has to have run to its end."""
+        if self.error is not None:
+            raise AssertionError(self.error)
+        return self.output
+
+
+@dataclass(frozen=True, slots=True)
+class Built:
+    """An executable, or the compiler's error."""
+
+    executable: Path
+    error: str | None = None
+
+    def run(self, *args: str, timeout: float = 20) -> Outcome:
+        if self.error is not None:
+            return Outcome(error=self.error)
+        try:
+            done = subprocess.run(
+                [self.executable, *args], capture_output=True, timeout=timeout, check=False
+            )
+        except subprocess.TimeoutExpired as expired:
+            return Outcome(_text(expired.stdout), f"still running after {timeout} s")
+        error = f"exit status {done.returncode}\n{_text(done.stderr)}" if done.returncode else None
+        return Outcome(_text(done.stdout), error)
+
+
+@dataclass(frozen=True, slots=True)
+class Toolchain:
+    """An OCanren to compile against. Under `env`, dune finds it and `pp_fresh` is on the path."""
+
+    real: bool
+    location: Path
+    env: Mapping[str, str]
+
+    def __str__(self) -> str:
+        return f"{'real OCanren' if self.real else 'the OCanren stand-in'} ({self.location})"
+
+    def dune(self, project: Path, command: str, *args: str) -> subprocess.CompletedProcess[str]:
+        """Run dune with `project` as its root, even if that lies inside another project."""
+        return _call(["dune", command, "--root", ".", *args], self.env, project)
+
+    def build(
+        self, programs: Mapping[str, Program], directory: Path, profile: str = "dev"
+    ) -> dict[str, Built]:
+        """Compile natively in one run of dune. A program that fails does not stop the others."""
+        directory.mkdir(parents=True, exist_ok=True)
+        (directory / "dune-project").write_text("(lang dune 2.9)\n")
+        targets = {name: _lay_out(name, program, directory) for name, program in programs.items()}
+        if not targets:
+            return {}
+        done = self.dune(directory, "build", "--profile", profile, *map(str, targets.values()))
+        built = {}
+        for name, target in targets.items():
+            executable = directory / "_build" / "default" / target
+            error = None if executable.exists() else _errors_in(target.parent, done.stderr)
+            built[name] = Built(executable, error)
+        return built
+
+    def run(
+        self, programs: Mapping[str, Program], directory: Path, timeout: float = 20
+    ) -> dict[str, Outcome]:
+        """Compile under dune's default warnings, then run each program."""
+        built = self.build(programs, directory)
+        return {name: program.run(timeout=timeout) for name, program in built.items()}
+
+
+def split_fixture(path: Path) -> tuple[str, str]:
+    """A fixture's program and its driver."""
+    program, driver = path.read_text(encoding="utf-8").split(f"{QUERIES}\n")
+    return program, driver
+
+
+def with_driver(program: str | bytes, driver: str) -> Program:
+    """`program` as a module, and `driver` as its client, so the program's `open`s stay its own."""
+    return Program(
+        {
+            "answers.ml": (FIXTURES / "answers.ml").read_bytes(),
+            "program.ml": program,
+            "main.ml": f'open OCanren [@@warning "-33"]\nopen Program [@@warning "-33"]\n{driver}',
+        }
+    )
+
+
+def find_toolchain() -> Toolchain:
+    """Real OCanren if it is installed, else the stand-in. Raises `ToolchainError` without OCaml."""
+    env = dict(os.environ)
+    for tool in ("ocamlopt", "ocamlfind", "dune"):
+        if shutil.which(tool) is None:
+            raise _missing(tool)
+    if real := _findlib("OCanren", env):
+        return Toolchain(True, real, env)
+    prefix = _install_standin(env)
+    for variable, folder in (("OCAMLPATH", "lib"), ("PATH", "bin")):
+        env[variable] = os.pathsep.join(filter(None, [str(prefix / folder), env.get(variable)]))
+    return Toolchain(False, prefix, env)
+
+
+def _install_standin(env: Mapping[str, str]) -> Path:
+    ppxlib = _findlib("ppxlib", env)
+    if ppxlib is None:
+        raise _missing("ppxlib")
+    sources = [STANDIN / "dune-project", *sorted(STANDIN.glob("[a-z]*/*"))]
+    key = hashlib.sha256(_call(["ocamlopt", "-config"], env).stdout.encode())
+    for path in [*sources, ppxlib / "META"]:
+        key.update(path.name.encode() + path.read_bytes())
+    home = CACHE / key.hexdigest()[:16]
+    prefix, source, stamp = home / "prefix", home / "source", home / "installed"
+    CACHE.mkdir(parents=True, exist_ok=True)
+    # Parallel test workers all arrive here at once: one builds, and the others wait for it.
+    with (CACHE / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not stamp.exists():
+            (CACHE / ".gitignore").write_text("*\n")
+            shutil.rmtree(home, ignore_errors=True)
+            shutil.copytree(STANDIN, source, ignore=shutil.ignore_patterns("_build"))
+            for command in (
+                ["build", "@install"],
+                ["install", "--prefix", str(prefix), "--libdir", str(prefix / "lib")],
+            ):
+                done = _call(["dune", *command, "--root", ".", "--profile", "release"], env, source)
+                if done.returncode:
+                    raise ToolchainError(f"cannot build the OCanren stand-in:\n{done.stderr}")
+            shutil.rmtree(source)
+            stamp.touch()
+    return prefix
+
+
+def _lay_out(name: str, program: Program, directory: Path) -> Path:
+    """Write a program into a folder of its own, and return its dune target."""
+    # Dune skips folders that start with `_` or `.`, and two names may differ in punctuation only.
+    digest = hashlib.sha256(name.encode()).hexdigest()[:6]
+    folder = Path(f"p{digest}_{re.sub(r'[^A-Za-z0-9]+', '_', name)}")
+    shutil.rmtree(directory / folder, ignore_errors=True)
+    (directory / folder).mkdir()
+    for file, content in {"dune": STANZA.format(main=program.main), **program.files}.items():
+        data = content.encode() if isinstance(content, str) else content
+        (directory / folder / file).write_bytes(data)
+    target = folder / f"{program.main}.exe"
+    # Success is told by the executable being there, so an earlier build's must not be.
+    (directory / "_build" / "default" / target).unlink(missing_ok=True)
+    return target
+
+
+def _errors_in(folder: Path, log: str) -> str:
+    """The part of dune's log that is about `folder`, or all of it if none names that."""
+    messages = re.split(r'^(?=File ")', log, flags=re.MULTILINE)
+    return "".join(text for text in messages if text.startswith(f'File "{folder}/')) or log
+
+
+def _findlib(package: str, env: Mapping[str, str]) -> Path | None:
+    done = _call(["ocamlfind", "query", package], env)
+    return None if done.returncode else Path(done.stdout.strip())
+
+
+def _missing(what: str) -> ToolchainError:
+    return ToolchainError(f"{what} is not installed. To get it:\n{HOW_TO_INSTALL}")
+
+
+def _call(
+    command: list[str], env: Mapping[str, str], cwd: Path | None = None
+) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        command,
+        cwd=cwd,
+        env=env,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        timeout=BUILD_TIMEOUT,
+        check=False,
+    )
+
+
+def _text(output: bytes | None) -> str:
+    return (output or b"").decode(errors="replace")
