@@ -1,0 +1,1 @@
+"""Specialize OCanren relations by partial deduction."""

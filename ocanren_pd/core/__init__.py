@@ -1,0 +1,1 @@
+"""The relational core: terms, goals, unification, normal form. It imports nothing of ours."""

@@ -1,0 +1,113 @@
+"""Normal form: a relation is a list of clauses, and a clause is constraints, then calls.
+
+A disjunction inside a conjunction becomes a call to an auxiliary relation, so the normal form
+is as large as the program and no larger. Constraints move to the front of their clause, which
+can only cut a search short. The program that comes in has no barriers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from .goals import (
+    Call,
+    Conj,
+    Definition,
+    Delay,
+    Diseq,
+    Disj,
+    Fresh,
+    Goal,
+    Program,
+    Relation,
+    Unify,
+    free_variables,
+)
+from .terms import Var
+
+
+@dataclass(slots=True)
+class Flat:
+    """A goal as one conjunction: `fresh new (unifications, disequalities, rest)`."""
+
+    new: list[Var] = field(default_factory=list)
+    unifications: list[Unify] = field(default_factory=list)
+    disequalities: list[Diseq] = field(default_factory=list)
+    rest: list[Goal] = field(default_factory=list)
+
+
+def flatten(goal: Goal) -> Flat:
+    flat, stack = Flat(), [goal]
+    while stack:
+        match node := stack.pop():
+            case Conj(goals) | Disj((_,) as goals):
+                stack.extend(goals[::-1])
+            case Fresh(new, body):
+                flat.new.extend(new)
+                stack.append(body)
+            case Delay(body):
+                stack.append(body)
+            case Unify():
+                flat.unifications.append(node)
+            case Diseq():
+                flat.disequalities.append(node)
+            case _:
+                flat.rest.append(node)
+    return flat
+
+
+@dataclass(frozen=True, slots=True)
+class Clause:
+    new: tuple[Var, ...]
+    unifications: tuple[Unify, ...]
+    disequalities: tuple[Diseq, ...]
+    calls: tuple[Call, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Procedure:
+    params: tuple[Var, ...]
+    clauses: tuple[Clause, ...]
+    auxiliary: bool  # a disjunction of the source, not a relation
+
+
+def normalize(program: Program) -> dict[Relation, Procedure]:
+    result: dict[Relation, Procedure] = {}
+
+    def define(relation: Relation, definition: Definition, auxiliary: bool) -> None:
+        clauses = tuple(clauses_of(relation, definition.body, []))
+        result[relation] = Procedure(definition.params, clauses, auxiliary)
+
+    def clauses_of(owner: Relation, goal: Goal, outer: list[Var]) -> Iterable[Clause]:
+        flat = flatten(goal)
+        new = outer + flat.new
+        match flat:
+            case Flat(_, [], [], [Disj(branches)]):
+                for index, branch in enumerate(branches):
+                    # A disjunction in last place is more of the same one. Any other keeps its
+                    # own share of the search.
+                    if index == len(branches) - 1 or not is_choice(branch):
+                        yield from clauses_of(owner, branch, new)
+                    else:
+                        yield Clause(tuple(new), (), (), (call_to(owner, branch),))
+            case _:
+                body = tuple(call_to(owner, part) for part in flat.rest)
+                yield Clause(tuple(new), tuple(flat.unifications), tuple(flat.disequalities), body)
+
+    def call_to(owner: Relation, goal: Goal) -> Call:
+        if isinstance(goal, Call):
+            return goal
+        relation, params = Relation(owner.name), tuple(free_variables(goal))
+        define(relation, Definition(params, goal), auxiliary=True)
+        return Call(relation, params)
+
+    for relation, definition in program.items():
+        define(relation, definition, auxiliary=False)
+    return result
+
+
+def is_choice(goal: Goal) -> bool:
+    flat = flatten(goal)
+    bare = not flat.unifications and not flat.disequalities
+    return bare and len(flat.rest) == 1 and isinstance(flat.rest[0], Disj)

@@ -1,0 +1,1 @@
+"""Reading OCaml: from source text, through scopes and values, to the core."""

@@ -1,0 +1,51 @@
+"""OCaml's tokens, for what has to be found before parsing: our markers and the camlp5 forms.
+
+Text here, as everywhere in the reader, is the file's bytes decoded as Latin-1. So an index is a
+byte offset, and every encoding that OCaml accepts survives unchanged.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+
+class Token(NamedTuple):
+    kind: str  # comment, string, char, number, name, operator or other
+    text: str
+    start: int
+    end: int
+
+
+_LITERAL = r"""
+    (?P<string> "(?:[^"\\]|\\.)*+" | \{(?:%%?[\w.]+\s*)?(?P<id>[a-z_]*)\|.*?\|(?P=id)\} )
+  | (?P<char> '(?:[^\\'] | \\(?:[0-9]{3}|x[0-9a-fA-F]{2}|o[0-7]{3}|.))' )
+  | (?P<name> [A-Za-z_][\w']* )
+"""
+_FLAGS = re.VERBOSE | re.DOTALL | re.ASCII
+_IN_COMMENT = re.compile(r"(?P<open>\(\*) | (?P<close>\*\)) |" + _LITERAL, _FLAGS)
+_TOKEN = re.compile(
+    r"(?P<comment>\(\*) |"
+    + _LITERAL
+    + r"| (?P<number>[0-9]\w*(?:\.\w*)?) | (?P<operator>[-!$%&*+./:<=>?@^|~]+) | (?P<other>\S)",
+    _FLAGS,
+)
+
+
+def tokens(text: str) -> Iterator[Token]:
+    """Every token, whatever the text. A comment that is never closed runs to the end."""
+    position = 0
+    while found := _TOKEN.search(text, position):
+        kind = found.lastgroup or "other"
+        position = _comment_end(text, found.end()) if kind == "comment" else found.end()
+        yield Token(kind, text[found.start() : position], found.start(), position)
+
+
+def _comment_end(text: str, position: int) -> int:
+    depth = 1
+    for found in _IN_COMMENT.finditer(text, position):
+        depth += (found.lastgroup == "open") - (found.lastgroup == "close")
+        if depth == 0:
+            return found.end()
+    return len(text)

@@ -1,0 +1,24 @@
+"""What a user can ask of the optimizer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import Literal, TypeAlias
+
+Strategy: TypeAlias = Literal["auto", "conspd", "cpd"]
+Syntax: TypeAlias = Literal["ppx", "camlp5"]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Options:
+    """One field for each flag of `ocanren-pd specialize`."""
+
+    goals: Sequence[str] = ()  # relations to add, such as "sat s fm = evalo s fm !!true"
+    strategy: Strategy = "auto"
+    syntax: Syntax | None = None
+    include: Sequence[str | PathLike[str]] = ()  # folders to find modules in, after the file's own
+    only: Sequence[str] = ()
+    skip: Sequence[str] = ()
+    samples: Sequence[str] = ()  # typical queries, for `auto` to choose by
