@@ -115,7 +115,7 @@ def unroll(term: Term, symbol: Symbol) -> tuple[list[Compound], Term]:
     while isinstance(term, Con) and term.symbol == symbol:
         cells.append(term)
         term = term.args[-1]
-    return list(cells), term
+    return cells, term
 
 
 def variables(terms: Iterable[Term]) -> dict[Var, None]:

@@ -1,0 +1,1 @@
+"""Writing the core as text: names and layout. The concrete syntax is in the templates."""

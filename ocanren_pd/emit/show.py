@@ -1,0 +1,38 @@
+"""Terms for people to read: answers, counterexamples, and the labels of a process graph."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ..core.terms import CONS, NIL, SUCC, TUPLE, ZERO, Con, Opaque, Term, Var, unroll
+from ..core.text import Level, Text, apply, list_of, tuple_of
+
+
+def show(term: Term, name: Callable[[Var], str] = lambda var: var.name) -> Text:
+    """`term` in the syntax of `ocanren { }`: logic lists and numbers look like plain ones."""
+    if isinstance(term, Var):
+        return Text(name(term))
+    symbol = term.symbol
+    if symbol in (NIL, CONS):
+        cells, end = unroll(term, CONS)
+        items = [show(cell.args[0], name) for cell in cells]
+        if end == Con(NIL):
+            return list_of(items)
+        words = [item.within(Level.APPLY) for item in [*items, show(end, name)]]
+        return Text(" :: ".join(words), Level.LOOSE)
+    if symbol in (ZERO, SUCC):
+        cells, end = unroll(term, SUCC)
+        if end == Con(ZERO):
+            return Text(str(len(cells)))
+        inner = show(end, name).within(Level.PREFIX)
+        return Text("S (" * (len(cells) - 1) + f"S {inner}" + ")" * (len(cells) - 1), Level.APPLY)
+    args = [show(arg, name) for arg in term.args]
+    if isinstance(term, Opaque):
+        return Text(f"<{symbol.name}>")
+    if symbol.name == TUPLE.name:
+        return tuple_of(args)
+    if symbol.name.startswith("{"):
+        fields = zip(symbol.name[1:-1].split(";"), args, strict=True)
+        return Text("{ " + "; ".join(f"{field} = {it.text}" for field, it in fields) + " }")
+    head = Text(symbol.name, Level.APPLY if symbol.name.startswith("-") else Level.ATOM)
+    return apply(head, [tuple_of(args)] if args else [])

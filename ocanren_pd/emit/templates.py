@@ -1,0 +1,32 @@
+"""The Jinja templates. Users' text reaches them as values only, so it stays text."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+# Stands for a line break in a user's text, which must not be indented: it may be in a string.
+VERBATIM_NEWLINE = "\ue000"
+
+
+def hang(text: str, width: int) -> str:
+    """Indent all lines but the first."""
+    return text.replace("\n", "\n" + " " * width)
+
+
+@cache
+def macros(name: str) -> Any:
+    """The macros of a template, as attributes that return text."""
+    import jinja2  # a file with no relations does not pay for this import
+
+    package = Path(__file__).resolve().parent.parent
+    environment = jinja2.Environment(
+        # In a wheel the templates are inside the package, in a checkout beside it.
+        loader=jinja2.FileSystemLoader([package / "templates", package.parent / "templates"]),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["hang"] = hang
+    return environment.get_template(name).module

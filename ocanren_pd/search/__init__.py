@@ -1,0 +1,1 @@
+"""Running the core: the interpreter, its costs, sample queries, and comparing answers."""
