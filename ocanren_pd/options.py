@@ -19,6 +19,8 @@ class Options:
     strategy: Strategy = "auto"
     syntax: Syntax | None = None
     include: Sequence[str | PathLike[str]] = ()  # folders to find modules in, after the file's own
+    # If given, the only other files to read: no folder is searched and no `dune` file consulted.
+    read: Sequence[str | PathLike[str]] | None = None
     only: Sequence[str] = ()
     skip: Sequence[str] = ()
     samples: Sequence[str] = ()  # typical queries, for `auto` to choose by
