@@ -1,1 +1,25 @@
-"""Specialize OCanren relations by partial deduction."""
+"""Specialize OCanren relations by partial deduction.
+
+The names in `__all__` are the public API. The modules below this package are not.
+"""
+
+from .api import Result, restore_bytes, restore_file, specialize_bytes, specialize_file
+from .errors import Error, Location
+from .options import Options
+from .report import EntryReport, Report
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "EntryReport",
+    "Error",
+    "Location",
+    "Options",
+    "Report",
+    "Result",
+    "__version__",
+    "restore_bytes",
+    "restore_file",
+    "specialize_bytes",
+    "specialize_file",
+]

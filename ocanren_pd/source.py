@@ -38,6 +38,11 @@ class Source:
     bom: bytes
     _layout: _Layout = field(repr=False)
 
+    @property
+    def cuts(self) -> tuple[int, ...]:
+        """The offsets in `text` at which generated code was taken out."""
+        return self._layout.cuts
+
     def locate(self, start: int, end: int) -> Location:
         """The place on disk of `text[start:end]`."""
         layout = self._layout

@@ -1,0 +1,51 @@
+"""Running the user's own preprocessor on our output, under the name of the user's file.
+
+camlp5 puts the name of its argument into every location, whatever line directives say. So the
+command runs in a temporary mirror of the working folder, made of links, in which that one file is
+replaced. This also keeps temporary names out of the output, which dune caches.
+"""
+
+from __future__ import annotations
+
+import os
+import shlex
+import subprocess
+import tempfile
+from pathlib import Path
+
+from ..errors import Error, Location
+
+
+def preprocess(command: str, path: str, module: bytes) -> bytes:
+    """What `command path` would print if `path` held `module`."""
+    try:
+        words = shlex.split(command)
+    except ValueError as error:
+        raise Error(f"--then: {str(error).lower()}") from None
+    if not words:
+        raise Error("--then needs a command")
+    # The mirror has no parents, and dune spells an installed program `../install/...`.
+    words = [os.path.abspath(word) if word.startswith("../") else word for word in words]
+    name = Path("stdin.ml" if path == "-" else os.path.relpath(path))
+    if name.parts[0] == os.pardir:
+        name = Path(name.name)
+    try:
+        with tempfile.TemporaryDirectory(prefix="ocanren-pd-") as mirror:
+            _link_all_but(name, Path(mirror))
+            Path(mirror, name).write_bytes(module)
+            done = subprocess.run([*words, name], cwd=mirror, stdout=subprocess.PIPE, check=False)
+    except OSError as error:
+        raise Error(f"--then: cannot run {words[0]}: {error.strerror}") from None
+    if done.returncode:
+        raise Error(f"--then: {words[0]} ended with status {done.returncode}", Location(path))
+    return done.stdout
+
+
+def _link_all_but(file: Path, mirror: Path) -> None:
+    original = Path.cwd()
+    for part in file.parts:
+        mirror.mkdir(exist_ok=True)
+        for entry in original.iterdir() if original.is_dir() else ():
+            if entry.name != part:
+                (mirror / entry.name).symlink_to(entry)
+        original, mirror = original / part, mirror / part

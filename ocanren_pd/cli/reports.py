@@ -1,0 +1,62 @@
+"""A report as lines for people, and as JSON for programs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..errors import Location
+from ..report import EntryReport
+from .batch import Change
+
+JSON_FORMAT = 1
+
+
+def line(entry: EntryReport) -> str:
+    text = f"{entry.location.path}:{entry.location.line}: {entry.name}: {entry.outcome}"
+    if entry.outcome == "specialized":
+        text += f" by {entry.strategy}, size {entry.size_before} -> {entry.size_after}"
+        if entry.predicted_gain is not None:
+            text += f", predicted gain {entry.predicted_gain:.1f}x"
+    return f"{text}: {entry.reason}" if entry.reason else text
+
+
+def as_json(changes: Iterable[Change]) -> bytes:
+    """Spelled out, not derived from the classes: programs rely on these keys."""
+    import json
+
+    document = {"format": JSON_FORMAT, "files": [_file(change) for change in changes]}
+    return json.dumps(document, indent=2).encode() + b"\n"
+
+
+def _file(change: Change) -> dict[str, object]:
+    report, error = change.report, change.error
+    return {
+        "path": change.path,
+        "changed": change.differs,
+        "error": _message(error.location, error.message) if error else None,
+        "entries": [_entry(entry) for entry in report.entries],
+        "files_read": report.files_read,
+        "unread_modules": report.unread_modules,
+        "warnings": [_message(*warning) for warning in report.warnings],
+    }
+
+
+def _entry(entry: EntryReport) -> dict[str, object]:
+    return {
+        "name": entry.name,
+        "location": _location(entry.location),
+        "outcome": entry.outcome,
+        "strategy": entry.strategy,
+        "size_before": entry.size_before,
+        "size_after": entry.size_after,
+        "reason": entry.reason,
+        "predicted_gain": entry.predicted_gain,
+    }
+
+
+def _message(location: Location | None, message: str) -> dict[str, object]:
+    return {"location": _location(location) if location else None, "message": message}
+
+
+def _location(place: Location) -> dict[str, object]:
+    return {"path": place.path, "line": place.line, "start": place.start, "end": place.end}
