@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import os
 import shlex
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -26,6 +27,8 @@ def preprocess(command: str, path: str, module: bytes) -> bytes:
         raise Error("--then needs a command")
     # The mirror has no parents, and dune spells an installed program `../install/...`.
     words = [os.path.abspath(word) if word.startswith("../") else word for word in words]
+    if os.path.isfile(words[0]) and not shutil.which(words[0]):
+        words[0] = os.path.abspath(words[0])  # dune spells `%{dep:./pp5.exe}` without the `./`
     name = Path("stdin.ml" if path == "-" else os.path.relpath(path))
     if name.parts[0] == os.pardir:
         name = Path(name.name)
