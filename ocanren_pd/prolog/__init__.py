@@ -1,0 +1,1 @@
+"""Prolog in and out. `pipeline` has the ways through."""
