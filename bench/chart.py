@@ -15,7 +15,9 @@ COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7
 
 def draw(results: Results, path: Path) -> None:
     """The suffix of `path` chooses the format."""
-    figure = Figure(figsize=(12, max(4, 1.5 + 0.2 * len(results.programs))), layout="constrained")
+    bars = len(results.variants) * sum(result.query.row for _, result in results.queries())
+    height = 1.5 + max(2.5, 0.2 * len(results.programs), 0.13 * bars)
+    figure = Figure(figsize=(12, height), layout="constrained")
     rows, programs = figure.subplots(1, 2)
     _paper_rows(rows, results)
     _all_queries(programs, results)
