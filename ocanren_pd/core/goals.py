@@ -174,9 +174,7 @@ def map_terms(goal: Goal, change: Callable[[Term], Term]) -> Goal:
     return map_children(goal, lambda child: map_terms(child, change))
 
 
-def substitute(
-    goal: Goal, mapping: Mapping[Var, Term], copy: Callable[[str], Var] = Var
-) -> Goal:
+def substitute(goal: Goal, mapping: Mapping[Var, Term], copy: Callable[[str], Var] = Var) -> Goal:
     """A copy of `goal` under `mapping`, with bound variables of its own, made by `copy`."""
     renaming = dict(mapping)
 

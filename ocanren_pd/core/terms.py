@@ -102,11 +102,13 @@ def logic_list(items: Sequence[Term], tail: Term | None = None) -> Term:
     return result
 
 
+_NATS: list[Term] = [Con(ZERO)]
+
+
 def logic_nat(number: int) -> Term:
-    result = Con(ZERO)
-    for _ in range(number):
-        result = Con(SUCC, (result,))
-    return result
+    while len(_NATS) <= number:
+        _NATS.append(Con(SUCC, (_NATS[-1],)))
+    return _NATS[max(number, 0)]
 
 
 def unroll(term: Term, symbol: Symbol) -> tuple[list[Compound], Term]:

@@ -89,6 +89,13 @@ class Emitter:
             for group in components(graph)
         ]
 
+    def parameters(self, params: Sequence[Var], visible: Iterable[str]) -> dict[Var, str]:
+        """Names for the variables of an entry that hide none of `visible`."""
+        names: dict[Var, str] = {}
+        for param in params:
+            names[param] = pick(param.name, self.taken, set(visible), set(names.values()))
+        return names
+
     def expression(self, goal: Goal, names: Mapping[Var, str]) -> str:
         """`goal` with the program as its local definitions. `names` has its free variables."""
         groups = self.groups(set(names.values()))

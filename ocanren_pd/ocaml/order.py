@@ -1,0 +1,83 @@
+"""The relations whose order of answers decides a result, and so has to stay.
+
+`only_head` and `condo2` commit to what comes first. So may a function that uses them, and one
+that we cannot read when it is given a goal. All that their arguments reach is left as it is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Iterator
+
+from ..core.callgraph import closure
+from . import syntax as s
+from .effects import Effects, mentions
+from .modules import Item
+from .scope import Global, Scope
+
+_COMMITTING = ("only_head", "condo2")
+
+
+def order_sensitive(
+    items: Iterable[Item], effects: Effects, relations: Container[Global]
+) -> tuple[set[Global | s.Expr], list[Item]]:
+    """The globals that run under a commitment, and the items that make one."""
+    harmless: set[Global | s.Expr] = set()
+
+    def commits(entity: Global) -> bool:
+        reached = closure([entity], lambda it: () if it in harmless else effects.uses(it))
+        if any(isinstance(it, Global) and _is_committing(it) for it in reached):
+            return True
+        harmless.update(reached)
+        return False
+
+    def given_goal(args: list[s.Expr], scope: Scope) -> bool:
+        heads = [arg.function for arg in args if isinstance(arg, s.Apply)]
+        goals = [scope.resolve(Global, it.path) for it in heads if isinstance(it, s.Name)]
+        return any(it in relations for it in goals)
+
+    roots: list[Global | s.Expr] = []
+    committing = []
+    for item in items:
+        count = len(roots)
+        is_relation = any(entity in relations for entity in item.globals)
+        for head, args, scope in _applications(item):
+            entity = scope.resolve(Global, head.path)
+            unreadable = is_relation and not entity.known and given_goal(args, scope)
+            if unreadable or commits(entity):
+                roots += [it for arg in _with_locals(args, item) for it in mentions(arg, scope)]
+        if len(roots) > count:
+            committing.append(item)
+    return set(closure(roots, effects.uses)), committing
+
+
+def _is_committing(entity: Global) -> bool:
+    return entity.path[-1] in _COMMITTING and entity.path[0] == "OCanren"
+
+
+def _applications(item: Item) -> Iterator[tuple[s.Name, list[s.Expr], Scope]]:
+    """Each name with what it may be applied to, also through `@@`, `|>` or another function."""
+    stack = [(value, item.scope) for value in item.values]
+    while stack:
+        expr, scope = stack.pop()
+        if isinstance(expr, s.Open):
+            scope = scope.opened(expr.path, expr.alias)
+        elif isinstance(expr, s.Apply):
+            words = [expr.function, *[arg for _, arg in expr.args]]
+            piped = isinstance(words[0], s.Name) and words[0].path in (("@@",), ("|>",))
+            for word in words:
+                head = word.function if piped and isinstance(word, s.Apply) else word
+                if isinstance(head, s.Name):
+                    yield head, [other for other in words[1:] if other is not word], scope
+        stack.extend((part, scope) for part, _ in s.scoped_parts(expr))
+
+
+def _with_locals(args: list[s.Expr], item: Item) -> list[s.Expr]:
+    """`args`, and the local definitions of the item that they may refer to."""
+    lets = [it for value in item.values for it in s.descendants(value) if isinstance(it, s.Let)]
+    bindings = [binding for let in lets for binding in let.bindings]
+
+    def definitions(expr: s.Expr) -> list[s.Expr]:
+        free = set(s.free_names(expr))
+        return [it.value for it in bindings if not free.isdisjoint(it.pattern.names())]
+
+    return closure(args, definitions)
