@@ -1,0 +1,54 @@
+"""Merge relations that are the same up to names.
+
+Only whole components are merged, and relations that repeat the body of one that is already
+defined. Each component gets its most general OCaml type, so the survivor serves both uses.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from itertools import count
+
+from ..core.callgraph import call_graph, closure, components, is_cyclic, reachable
+from ..core.goals import Call, Definition, Program, Relation, map_calls, substitute
+from ..core.terms import placeholder
+
+_MAX_COMPONENT = 12
+
+
+def merge(program: Program, roots: Sequence[Relation]) -> dict[Relation, Definition]:
+    graph = call_graph(program)
+    result = dict(program)
+    same: dict[Relation, Relation] = {}
+    seen: dict[Hashable, list[Relation]] = {}
+    numbered = [Relation(str(index)) for index in range(_MAX_COMPONENT)]
+
+    def form(members: list[Relation]) -> Hashable:
+        renaming = dict(zip(members, numbered, strict=False))
+        return tuple(_canonical(result[member], renaming) for member in members)
+
+    for group in components(graph):
+        for relation in group:
+            result[relation] = _renamed(program[relation], same)
+        if len(group) > _MAX_COMPONENT or any(relation in roots for relation in group):
+            continue
+        orders = [closure([it], lambda r, g=group: [c for c in graph[r] if c in g]) for it in group]
+        if twin := seen.get(form(orders[0])):
+            same.update(zip(orders[0], twin, strict=True))
+            continue
+        seen.update({form(order): order for order in orders})
+        if is_cyclic(group, graph):  # a first round that was peeled off has the loop's own body
+            seen.update({(_canonical(result[it], {}),): [it] for it in group})
+    return reachable(result, roots)
+
+
+def _renamed(definition: Definition, names: dict[Relation, Relation]) -> Definition:
+    body = map_calls(definition.body, lambda it: Call(names.get(it.relation, it.relation), it.args))
+    return Definition(definition.params, body)
+
+
+def _canonical(definition: Definition, names: dict[Relation, Relation]) -> Hashable:
+    numbers = count()
+    params = {param: placeholder(next(numbers)) for param in definition.params}
+    body = _renamed(definition, names).body
+    return len(params), substitute(body, params, lambda _: placeholder(next(numbers)))
