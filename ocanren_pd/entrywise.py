@@ -1,0 +1,128 @@
+"""Optimizing the entries of one file in order, so that later ones can call earlier results."""
+
+from __future__ import annotations
+
+from collections import ChainMap
+from collections.abc import Container
+from typing import NamedTuple
+
+from .choose import Version
+from .core.callgraph import call_graph, components, is_cyclic
+from .core.goals import Call, Definition, Relation, calls
+from .core.unify import TooLarge
+from .ocaml.entries import Entry
+from .ocaml.reader import Reader
+from .ocaml.spell import Hidden, Speller
+from .ocaml.view import is_nameable, named_by, view
+from .optimize import Optimized, Surroundings, optimize
+from .options import Options
+from .search.samples import Sample
+from .specialize.barriers import impure_relations
+from .tidy.simplify import simplify
+
+SKIP_ATTRIBUTE = "ocanren_pd.skip"
+
+
+class LeftAlone(Exception):
+    """Why an entry stays as it is."""
+
+
+class Result(NamedTuple):
+    optimized: Optimized
+    original: Version
+
+
+class Entrywise:
+    def __init__(self, reader: Reader, options: Options) -> None:
+        self.reader, self.options = reader, options
+        self.entries = reader.entries + reader.goals
+        given = [reader.query(sample, "--sample") for sample in options.samples]
+        self._given = _samples(given)
+        self._own = _samples([it for it in self.entries if not it.entity and not it.outer])
+        program = reader.program
+        self._impure = impure_relations(program)
+        graph = call_graph(program)
+        self._recursive = {it for g in components(graph) if is_cyclic(g, graph) for it in g}
+        self._ordered = set(map(id, reader.order_sensitive()))
+        skipped = {it.entity for it in self.entries if it.entity and self._is_skipped(it)}
+        self._closed = reader.lifter.closed | {it for it in program if named_by(it) in skipped}
+        # What each relation does when it is called by name, as far as the file is done.
+        self.runtime: dict[Relation, Definition] = {}
+        self._waiting: list[tuple[Entry, dict[Relation, Definition]]] = []
+
+    def visible(self, entry: Entry) -> Version:
+        """The entry with the relations that it may copy."""
+        if entry.definition is None:
+            raise LeftAlone(entry.reason)
+        speller, own = self.reader.speller(entry), _relation_of(entry)
+        try:
+            program = self.reader.program
+            return Version(
+                *view(program, entry.definition, own, speller, self._impure, self._closed)
+            )
+        except Hidden as hidden:
+            raise LeftAlone(f"after its definition, {hidden}") from None
+
+    def optimize(self, entry: Entry) -> Result:
+        if self._waiting and self._waiting[0][0].item is not entry.item:
+            for _, definitions in self._waiting:  # within a `let rec`, calls go to the originals
+                self.runtime.update(definitions)
+            self._waiting = []
+        self._refuse(entry)
+        original, relation = self.visible(entry), _relation_of(entry)
+        given = self._given.get(relation, []) if relation else []
+        around = Surroundings(
+            self.by_name(entry, original),
+            ChainMap(self.runtime, self.reader.program),
+            given or (self._own.get(relation, []) if relation else [original.entry.params]),
+            only_typical=bool(given),
+        )
+        optimized = optimize(*original, self.options.strategy, around)
+        if optimized.strategy and relation:
+            program, definition = optimized.lowered()
+            self._waiting.append((entry, {**program, relation: definition}))
+        return Result(optimized, original)
+
+    def by_name(self, entry: Entry, original: Version) -> Container[Relation]:
+        speller: Speller = self.reader.speller(entry)
+        done = [it for it in original.program if it in self.runtime and it in self._recursive]
+        return {it for it in done if it not in self._impure and is_nameable(it, speller)}
+
+    def _refuse(self, entry: Entry) -> None:
+        if self._is_skipped(entry):
+            raise LeftAlone("it is to be skipped")
+        if self.options.only and not _is_named(entry, self.options.only):
+            raise LeftAlone("it is not named by --only")
+        if id(entry) in self._ordered:
+            raise LeftAlone(
+                "it may run under only_head or the like, which sees its order of answers"
+            )
+        if self.reader.uses_minikanren:
+            raise LeftAlone("it is written for MiniKanren, which we read but do not write")
+
+    def _is_skipped(self, entry: Entry) -> bool:
+        binding = entry.entity.binding if entry.entity else None
+        attributes = binding.attributes if binding else entry.item.attributes
+        return SKIP_ATTRIBUTE in attributes or _is_named(entry, self.options.skip)
+
+
+def _is_named(entry: Entry, names: Container[str]) -> bool:
+    return entry.entity is not None and (entry.name in names or entry.entity.path[-1] in names)
+
+
+def _relation_of(entry: Entry) -> Relation | None:
+    body = entry.definition.body if entry.definition and entry.entity else None
+    return body.relation if isinstance(body, Call) else None
+
+
+def _samples(queries: list[Entry]) -> dict[Relation, list[Sample]]:
+    """The arguments of each query's first call. Those of later calls depend on the earlier."""
+    found: dict[Relation, list[Sample]] = {}
+    for query in queries:
+        try:
+            first = calls(simplify(query.definition.body))[:1] if query.definition else []
+        except TooLarge:
+            continue
+        for call in first:
+            found.setdefault(call.relation, []).append(call.args)
+    return found

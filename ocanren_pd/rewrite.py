@@ -1,0 +1,86 @@
+"""Where an entry's new code goes in the file, and what stands around it.
+
+We only insert. A relation is shadowed right after its definition. A query is wrapped in place.
+"""
+
+from __future__ import annotations
+
+import re
+
+from .choose import Version
+from .core.terms import Var
+from .core.text import Text, identifier, tuple_of
+from .emit.ocanren import Emitter
+from .emit.templates import VERBATIM_NEWLINE, macros
+from .markers import Insertion
+from .ocaml.entries import Entry
+from .ocaml.lexer import tokens
+from .ocaml.spell import Speller
+from .ocaml.values import Value
+
+
+def insertions(entry: Entry, version: Version, speller: Speller, text: str) -> list[Insertion]:
+    syntax = macros("ocanren.ml.j2")
+    emitter = Emitter(version.program, speller, [version.entry.body])
+    own = entry.entity.path[-1:] if entry.entity else ()
+    params = [param for param in version.entry.params if param not in entry.outer]
+    if entry.kind == "quoted query":  # its variables are those of the `ocanrun`
+        names = {**entry.outer, **{param: param.name for param in params}}
+    else:
+        names = {**entry.outer, **emitter.parameters(params, [*own, *entry.outer.values()])}
+    body = emitter.expression(version.entry.body, names)
+    patterns = [_pattern(label, arg, names) for label, arg in entry.args]
+    if entry.entity:
+        # Nothing may use the new name, and the user's own text may have had warnings turned off.
+        warnings = "-a" if speller.quotes_text else "-32"
+        code = syntax.shadow(identifier(own).text, patterns, body, warnings)
+        if entry.item.span.source.text is not text:
+            return [Insertion(end_of(text), _indented(code, ""), "block")]
+        indent = _indentation(text, entry.item.span.start)
+        return [
+            Insertion(_after(text, entry.item.span.end), _indented(code, indent), "block", indent)
+        ]
+    if entry.kind != "quoted query":
+        body = syntax.function(patterns, body, "-a" if speller.quotes_text else "-27")
+    kind = entry.kind.replace(" ", "_")
+    before, after = getattr(syntax, f"before_{kind}")(), getattr(syntax, f"after_{kind}")(body)
+    after = _indented(after, _indentation(text, entry.span.start) + "  ").lstrip()
+    return [
+        Insertion(entry.span.start, before, "inline"),
+        Insertion(entry.span.end, after, "inline"),
+    ]
+
+
+def end_of(text: str) -> int:
+    """Where added relations go: before the last newline, so that the file keeps its ending."""
+    return len(text.rstrip(" \t\r\n"))
+
+
+def _pattern(label: str, arg: Value, names: dict[Var, str]) -> str:
+    def spell(value: Value) -> Text:
+        if isinstance(value, Var):
+            return Text(names[value])
+        return tuple_of([spell(part) for part in value.args])
+
+    pattern = spell(arg).text
+    return label if label[1:] == pattern else f"{label}:{pattern}" if label else pattern
+
+
+def _indentation(text: str, offset: int) -> str:
+    start = text.rfind("\n", 0, offset) + 1
+    return re.split(r"[^ \t]", text[start : start + 200], maxsplit=1)[0]
+
+
+def _indented(code: str, indent: str) -> str:
+    return (indent + code.replace("\n", "\n" + indent)).replace(VERBATIM_NEWLINE, "\n")
+
+
+def _after(text: str, end: int) -> int:
+    """Past the comments that end the line of a definition, so that they stay with it."""
+    line = re.compile(r"[^\r\n]*").match(text, end)
+    rest = line[0] if line else ""
+    closed = (
+        all(it.kind == "comment" for it in tokens(rest))
+        and list(tokens(rest + " x"))[-1].text == "x"
+    )
+    return end + len(rest) if closed else end

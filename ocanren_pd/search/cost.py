@@ -1,0 +1,44 @@
+"""The cost model: what a search would take on OCanren, from the work that ours counts."""
+
+from __future__ import annotations
+
+from itertools import islice
+from typing import NamedTuple
+
+from ..core.goals import Definition
+from .interpreter import Interpreter, OutOfSteps
+from .state import Work
+
+
+def cost(work: Work) -> float:
+    """About nanoseconds. docs/benchmarks.md says how the weights were fitted."""
+    return (
+        40 * work.unifications
+        + 25 * work.matched
+        + 14 * work.walked
+        + 15 * work.lookups
+        + 40 * work.stores
+        + 10 * work.variables
+        + 6 * work.goals
+        + 10 * work.suspensions
+        + 200
+    )
+
+
+class Run(NamedTuple):
+    answers: int
+    finished: bool
+    cost: float  # to the end if it finished, else to its last answer
+    spent: float  # in all
+
+
+def measure(machine: Interpreter, query: Definition, steps: int, most: int | None = None) -> Run:
+    answers, to_last = 0, 0.0
+    try:
+        for _ in islice(machine.search(query, steps), most):
+            answers, to_last = answers + 1, cost(machine.work)
+        finished = answers != most
+    except OutOfSteps:
+        finished = False
+    spent = cost(machine.work)
+    return Run(answers, finished, spent if finished else to_last, spent)

@@ -1,0 +1,100 @@
+"""Queries in every direction, made up from a relation's own answers.
+
+The core has no types, so the only values known to suit a relation are those it produces. A
+seeded random descent finds answers of a useful size. A query then gives some of their arguments.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import combinations
+from random import Random
+
+from ..core.goals import Definition, Disj, Goal, Program, calls, instantiate
+from ..core.terms import Con, Symbol, Term, Var, replace, variables
+from .answers import reify
+from .interpreter import Code, Interpreter, OutOfSteps, Stream, Values
+from .state import State
+
+Sample = tuple[Term, ...]  # an argument for each parameter
+
+_DESCENT_STEPS = 400
+_MAX_ANSWER = 300  # nodes
+
+
+def query_of(entry: Definition, sample: Sample) -> Definition:
+    return Definition(tuple(variables(sample)), instantiate(entry, sample))
+
+
+class _Descent(Interpreter):
+    """Depth first. It prefers branches that recurse while it has fuel, and then those that end."""
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(program, lenient=True)
+        self.random = Random(0)
+        self.fuel = 0
+
+    def _merge(self, left: Stream, right: Stream) -> Stream:
+        if left is None:
+            return right
+        if type(left) is tuple:
+            return left[0], lambda: self._merge(left[1], right)
+        return lambda: self._merge(left(), right)
+
+    def _goal(self, goal: Goal, scope: list[Var]) -> Code:
+        if not isinstance(goal, Disj):
+            return super()._goal(goal, scope)
+        branches = [(self._goal(it, scope), min(len(calls(it)), 2)) for it in goal.goals]
+
+        def run(values: Values, state: State) -> Stream:
+            grow = self.fuel > 0 and self.random.random() < 0.85
+            self.fuel -= any(weight for _, weight in branches)
+            keys = [self.random.random() + (-bool(it) if grow else it) for _, it in branches]
+            order = [branches[index][0] for index in sorted(range(len(keys)), key=keys.__getitem__)]
+
+            def rest(index: int) -> Stream:
+                if index == len(order):
+                    return None
+                stream = order[index](values, (state[0], state[1], object()))
+                return self._merge(stream, lambda: rest(index + 1))
+
+            return lambda: rest(0)
+
+        return run
+
+
+def ground_answers(program: Program, entry: Definition, count: int) -> list[Sample]:
+    """Up to `count` different answers, largest first, with a new constant for each variable."""
+    machine, found = _Descent(program), dict[Sample, None]()
+    for fuel in [12, 20, 6, 12, 3, 8, 1, 0] * (1 + count // 3):
+        machine.fuel = fuel
+        with suppress(OutOfSteps, StopIteration):
+            terms = reify(*next(machine.search(entry, _DESCENT_STEPS))).terms
+            names = {it: Con(Symbol(f"K{n}")) for n, it in enumerate(variables(terms))}
+            if sum(term.size for term in terms) <= _MAX_ANSWER:
+                found[tuple(replace(term, names) for term in terms)] = None
+        if len(found) > count:
+            break
+    return sorted(found, key=lambda answer: -sum(term.size for term in answer))[:count]
+
+
+def directions(arity: int, every: bool) -> list[Sequence[int]]:
+    """Which arguments are given: all, all but one, and one; with `every`, any (up to six)."""
+    sizes = range(arity, 0, -1) if every and arity <= 6 else dict.fromkeys([arity, arity - 1, 1])
+    return [given for size in sizes if size > 0 for given in combinations(range(arity), size)]
+
+
+def samples(program: Program, entry: Definition, answers: int, every: bool) -> Iterator[Sample]:
+    """The most general query, each answer in each direction, and mixtures that mostly fail."""
+    params = entry.params
+    seen: set[Sample] = {params}
+    yield params
+    found = ground_answers(program, entry, answers)
+    mixed = [(*a[:-1], b[-1]) for a, b in zip(found, found[1:], strict=False) if params]
+    for answer in found + mixed:
+        for given in directions(len(params), every)[: None if every or answer in found else 1]:
+            sample = tuple(answer[i] if i in given else it for i, it in enumerate(params))
+            if sample not in seen:
+                seen.add(sample)
+                yield sample
