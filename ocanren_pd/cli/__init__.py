@@ -15,9 +15,9 @@ from contextlib import suppress
 from types import FrameType
 
 from .. import __version__
-from . import console, pp, restore, specialize
+from . import console, convert, pp, restore, specialize
 
-COMMANDS = {"specialize": specialize, "restore": restore, "pp": pp}
+COMMANDS = {"specialize": specialize, "restore": restore, "pp": pp, "convert": convert}
 
 
 class _Stopped(BaseException):

@@ -13,7 +13,7 @@ from .. import files
 from ..api import Result, specialize_bytes
 from ..errors import Error
 from ..options import Options
-from . import batch, console, dune, flags, reports
+from . import batch, console, dune, flags, prolog, reports
 from .batch import Change, Rewrite
 
 SUMMARY = "specialize the relations in OCaml files"
@@ -37,6 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_specializing(parser)
     flags.add_reading(parser)
+    prolog.add_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -50,7 +51,9 @@ def run(args: argparse.Namespace) -> int:
     if not many and (len(args.paths) > 1 or os.path.isdir(args.paths[0])):
         raise Error("several files, or a folder, need -i, --check or --diff")
     options = flags.options(args)
-    rewrite = partial(_specialize, options, args.force, args.read)
+    rewrite: Rewrite = partial(_specialize, options, args.force, args.read)
+    if any(map(prolog.is_prolog, args.paths)):
+        rewrite = prolog.specializer(options, args)
     status, changes = (_many if many else _one)(rewrite, options, args)
     if args.report:
         console.put(reports.as_json(changes))

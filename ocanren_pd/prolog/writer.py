@@ -51,13 +51,15 @@ def write_program(exports: Sequence[Export], program: Program, like: Database) -
     """The exports and all that they call, with the module, operators and flags of `like`."""
     bodies = [it.body for it in exports] + [it.body for it in program.values()]
     nodes = [node for body in bodies for node in subgoals(body)]
-    translate = Translation(term for node in nodes for term in terms_of(node))
+    heads = [term for it in exports for term in it.head]
+    translate = Translation([*heads, *[term for node in nodes for term in terms_of(node)]])
     clauses, public = Clauses(), dict[Indicator, Relation]()
     for export in exports:
         relation = public.setdefault(
             Indicator(export.name, len(export.head)), Relation(export.name)
         )
-        clauses.add(relation, export.head, map_terms(export.body, translate))
+        head = tuple(map(translate, export.head))
+        clauses.add(relation, head, map_terms(export.body, translate))
     for relation, definition in program.items():
         clauses.add(relation, definition.params, map_terms(definition.body, translate))
 
