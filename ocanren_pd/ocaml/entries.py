@@ -25,7 +25,6 @@ from .values import (
     Value,
     global_of,
     plain_tuple,
-    ref,
     span_of,
     unapply,
 )
@@ -163,8 +162,8 @@ class EntryFinder:
                 for _, arg in args:
                     yield from self._handed(arg, env, item)
                 return
-            case s.Other(binds=tuple(names)):
-                env = _with_variables(env, names)
+            case s.Other(binds=tuple(binds)):
+                env = _with_variables(env, binds)
             case s.Open():
                 env = env.open(expr)
             case s.Let(bindings=bindings, body=body):

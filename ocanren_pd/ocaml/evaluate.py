@@ -373,7 +373,8 @@ class Evaluator:
             if not param.default:
                 return value
             some = s.Pattern("data", "Some", (s.Pattern("name", "it"),))
-            value = found["it"] if match(some, value, found := {}) else None
+            found: dict[str, Value] = {}
+            value = found["it"] if match(some, value, found) else None
         if not param.default:
             return _construct(("Some" if value else "None",), [value] if value else [], env.scope)
         return value or _pure(self.evaluate(param.default, env))

@@ -111,7 +111,7 @@ class Lifter:
         assert snippet and isinstance(snippet.expr, s.GoalForm)
         form, env = snippet.expr, environment(value)
         if form.delayed:
-            # The extensions expand to whatever these names mean here, and `fresh` may be a function.
+            # The extensions expand to whatever these names mean, and `fresh` may be a function.
             joiner = ["?&"] if len(form.goals) > 1 else []
             for name in ["delay", *joiner]:
                 if name in env.locals or not self._is_primitive(env.scope.resolve(Global, (name,))):

@@ -23,7 +23,7 @@ def order_sensitive(
     """The globals that run under a commitment, and the items that make one."""
     harmless: set[Global | s.Expr] = set()
 
-    def commits(entity: Global) -> bool:
+    def commits(entity: Global | s.Expr) -> bool:
         reached = closure([entity], lambda it: () if it in harmless else effects.uses(it))
         if any(isinstance(it, Global) and _is_committing(it) for it in reached):
             return True
