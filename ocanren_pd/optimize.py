@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
-from collections import ChainMap
-from collections.abc import Container, Sequence
+from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 from .choose import CLEAR_GAIN, Judge, Version
-from .core.goals import Call, Definition, Goal, Program, Relation, map_bodies, map_calls, size
+from .core.callgraph import reachable
+from .core.goals import (
+    Call,
+    Definition,
+    Goal,
+    Program,
+    Relation,
+    layered,
+    map_bodies,
+    map_calls,
+    size,
+)
 from .core.unify import TooLarge
 from .options import Strategy
 from .search.samples import Sample
@@ -18,8 +28,11 @@ from .specialize.driver import Driver
 from .specialize.residualize import residualize
 from .tidy import tidy
 from .tidy.lower import lower
+from .tidy.merge import canonical, numbered
+from .tidy.simplify import simplify
 
 STRATEGIES = {"conspd": conspd, "cpd": cpd}
+_TIDYING_SAVES = 4  # at most this factor, so a larger program is not worth tidying
 MAX_INPUT = 20_000  # nodes of an entry with the relations that it calls
 
 
@@ -61,51 +74,69 @@ def optimize(
     original = Optimized(entry, program, None, "", before, before)
     if before > MAX_INPUT:
         return replace(original, reason=f"it has {before} nodes, and the limit is {MAX_INPUT}")
-    parts = outline(program, entry)
-    if not parts.roots:
+    if not outline(program, entry).roots:
         return replace(original, reason="all of its goals are barriers")
     if strategy == "auto":
-        built = [candidate(parts, name, around, before) for name in ("tidy", "cpd", "conspd")]
-        return _choose(original, [it for it in built if it], around)
+        return _choose(original, candidates(program, entry, around), around)
+    parts = outline(program, entry)
     if result := candidate(parts, strategy, around, before):
         return result
     reason = "the result would be over the size budget"
     return replace(candidate(parts, "tidy", around, before) or original, reason=reason)
 
 
+def candidates(program: Program, entry: Definition, around: Surroundings) -> list[Optimized]:
+    """What `auto` chooses among, simplest first."""
+    parts, before = outline(program, entry), _size(program, entry)
+    built = [candidate(parts, name, around, before) for name in ("tidy", "cpd", "conspd")]
+    # Strategies often agree, and then there is no need to run both.
+    distinct: dict[Hashable, Optimized] = {}
+    for result in filter(None, built):
+        distinct.setdefault(_form(result), result)
+    return list(distinct.values())
+
+
 def candidate(parts: Outline, name: str, around: Surroundings, before: int) -> Optimized | None:
     """The entry under one strategy, or merely tidied. None if that is over the size budget."""
-    pure, reason = parts.pure, "nothing is left to tidy"
-    try:
-        if name in STRATEGIES:
-            driver = Driver(pure, STRATEGIES[name], around.by_name)
-            graphs = {root: driver.drive(root) for root in parts.roots}
-            pure = residualize(graphs, driver.driving.procedures)
-            reason = "the step budget ran out" if driver.exhausted else "the process graph closed"
-        own = {relation: it for relation, it in pure.items() if relation not in around.by_name}
-        program, entry = _renamed(*parts.fill(tidy(own, parts.roots)))
-    except TooLarge:
-        return None
-    after = _size(program, entry)
-    fits = after <= size_budget(before)
-    return Optimized(entry, program, name, reason, before, after) if fits else None
+    budget = size_budget(before)
+    for bold in (True, False) if name in STRATEGIES else (False,):
+        try:
+            pure, reason = map_bodies(parts.pure, simplify), "nothing is left to tidy"
+            if name in STRATEGIES:
+                driver = Driver(pure, STRATEGIES[name], bold, around.by_name)
+                graphs = {root: driver.drive(root) for root in parts.roots}
+                pure = residualize(graphs, driver.driving.procedures)
+                reason = "the step budget ran out" if driver.exhausted else "the graph closed"
+            own = {relation: it for relation, it in pure.items() if relation not in around.by_name}
+            own = reachable(own, parts.roots)
+            if _size(own, parts.entry) > _TIDYING_SAVES * budget:
+                continue
+            program, entry = _renamed(*parts.fill(tidy(own, parts.roots)))
+        except TooLarge:
+            continue
+        if (after := _size(program, entry)) <= budget:
+            return Optimized(entry, program, name, reason, before, after)
+    return None
 
 
-def _choose(original: Optimized, candidates: list[Optimized], around: Surroundings) -> Optimized:
+def _choose(original: Optimized, options: list[Optimized], around: Surroundings) -> Optimized:
     """Candidates come simplest first, and a later one has to be clearly better."""
-    baseline = Version(ChainMap(around.runtime, original.program), original.entry)  # type: ignore[arg-type]
+    baseline = Version(layered(around.runtime, original.program), original.entry)
     judge = Judge(baseline, around.typical, generate=not around.only_typical)
     if not judge.baselines:
         return replace(original, reason="no sample query ends or has an answer to judge it by")
-    best, tried = replace(original, reason="no candidate is clearly faster", gain=1.0), set()
-    for option in candidates:
-        if option.size_after not in tried:  # strategies often agree, and then so do their sizes
-            tried.add(option.size_after)
-            program, entry = option.lowered()
-            gain = judge.gain(Version(ChainMap(program, around.runtime), entry))  # type: ignore[arg-type]
-            if gain and best.gain and gain >= CLEAR_GAIN * best.gain:
-                best = replace(option, gain=gain)
+    best = replace(original, reason="no candidate is clearly faster", gain=1.0)
+    for option in options:
+        program, entry = option.lowered()
+        gain = judge.gain(Version(layered(program, around.runtime), entry))
+        if gain and best.gain and gain >= CLEAR_GAIN * best.gain:
+            best = replace(option, gain=gain)
     return best
+
+
+def _form(result: Optimized) -> Hashable:
+    numbers = dict(zip(result.program, map(numbered, range(len(result.program))), strict=True))
+    return tuple(canonical(it, numbers) for it in [result.entry, *result.program.values()])
 
 
 def _size(program: Program, entry: Definition) -> int:

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from .terms import Term, Var, same_head
 
 
-def embeds(small: Term, large: Term) -> bool:
-    """Whether `small` is left of `large` after striking out parts. All variables are alike."""
+def embeds(small: Term, large: Term, constants: Container[Term] = ()) -> bool:
+    """Whether `small` is left of `large` after striking out parts. All variables are alike.
+
+    Nothing is struck out of one of `constants`. They are finitely many, so they cannot grow.
+    """
     known: dict[tuple[int, int], bool] = {}
 
     def check(a: Term, b: Term) -> bool:
         if a.size > b.size or (b.ground and not a.ground):
             return False
+        if b.ground and b in constants:
+            return a == b
         if isinstance(b, Var):
             return isinstance(a, Var)
         key = (id(a), id(b))

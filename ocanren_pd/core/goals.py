@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -138,6 +139,21 @@ def size(goal: Goal) -> int:
     return sum(1 + sum([term.size for term in terms_of(node)]) for node in subgoals(goal))
 
 
+def building_cost(program: Program) -> Callable[[Goal], int]:
+    """How many goal values OCaml builds for a goal before running it: all not under a function."""
+    known: dict[Relation, int] = {}
+
+    def cost(goal: Goal) -> int:
+        if isinstance(goal, Call) and goal.relation in program:
+            if goal.relation not in known:
+                known[goal.relation] = 1
+                known[goal.relation] = cost(program[goal.relation].body)
+            return known[goal.relation]
+        return sum(1 + cost(part) for part in goal.goals) if isinstance(goal, Conj | Disj) else 1
+
+    return cost
+
+
 def free_variables(goal: Goal) -> dict[Var, None]:
     """No variable is both bound and free in one goal, so the bound ones are just taken away."""
     nodes = list(subgoals(goal))
@@ -192,6 +208,11 @@ def substitute(goal: Goal, mapping: Mapping[Var, Term], copy: Callable[[str], Va
 
 def instantiate(definition: Definition, args: Iterable[Term]) -> Goal:
     return substitute(definition.body, dict(zip(definition.params, args, strict=True)))
+
+
+def layered(top: Program, bottom: Program) -> Program:
+    """`top` over `bottom`, without the cost of copying either."""
+    return ChainMap(top, bottom)  # type: ignore[arg-type]  # it is never written to
 
 
 def map_bodies(program: Program, change: Callable[[Goal], Goal]) -> dict[Relation, Definition]:

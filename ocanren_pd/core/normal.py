@@ -76,24 +76,24 @@ def normalize(program: Program) -> dict[Relation, Procedure]:
     result: dict[Relation, Procedure] = {}
 
     def define(relation: Relation, definition: Definition, auxiliary: bool) -> None:
-        clauses = tuple(clauses_of(relation, definition.body, []))
+        clauses = tuple(clauses_of(relation, definition.body))
         result[relation] = Procedure(definition.params, clauses, auxiliary)
 
-    def clauses_of(owner: Relation, goal: Goal, outer: list[Var]) -> Iterable[Clause]:
-        flat = flatten(goal)
-        new = outer + flat.new
-        match flat:
-            case Flat(_, [], [], [Disj(branches)]):
-                for index, branch in enumerate(branches):
-                    # A disjunction in last place is more of the same one. Any other keeps its
-                    # own share of the search.
-                    if index == len(branches) - 1 or not is_choice(branch):
-                        yield from clauses_of(owner, branch, new)
-                    else:
-                        yield Clause(tuple(new), (), (), (call_to(owner, branch),))
+    def clauses_of(owner: Relation, body: Goal) -> Iterable[Clause]:
+        """A body that ends in its only disjunction has a clause for each branch of that."""
+        top = flatten(body)
+        match top:
+            case Flat(_, _, [], [Disj(branches)]):
+                prefix, flats = top, list(map(flatten, branches))
             case _:
-                body = tuple(call_to(owner, part) for part in flat.rest)
-                yield Clause(tuple(new), tuple(flat.unifications), tuple(flat.disequalities), body)
+                prefix, flats = Flat(), [top]
+        for flat in flats:
+            yield Clause(
+                (*prefix.new, *flat.new),
+                (*prefix.unifications, *flat.unifications),
+                tuple(flat.disequalities),
+                tuple(call_to(owner, part) for part in flat.rest),
+            )
 
     def call_to(owner: Relation, goal: Goal) -> Call:
         if isinstance(goal, Call):
@@ -105,9 +105,3 @@ def normalize(program: Program) -> dict[Relation, Procedure]:
     for relation, definition in program.items():
         define(relation, definition, auxiliary=False)
     return result
-
-
-def is_choice(goal: Goal) -> bool:
-    flat = flatten(goal)
-    bare = not flat.unifications and not flat.disequalities
-    return bare and len(flat.rest) == 1 and isinstance(flat.rest[0], Disj)

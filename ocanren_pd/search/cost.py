@@ -13,14 +13,14 @@ from .state import Work
 def cost(work: Work) -> float:
     """About nanoseconds. docs/benchmarks.md says how the weights were fitted."""
     return (
-        40 * work.unifications
+        32 * work.unifications
         + 25 * work.matched
-        + 14 * work.walked
-        + 15 * work.lookups
-        + 40 * work.stores
-        + 10 * work.variables
-        + 6 * work.goals
-        + 10 * work.suspensions
+        + 16 * work.walked
+        + 44 * work.lookups
+        + 165 * work.stores
+        + 40 * work.variables
+        + 3 * work.goals
+        + 18 * work.suspensions
         + 200
     )
 

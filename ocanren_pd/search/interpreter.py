@@ -22,7 +22,7 @@ from ..core.goals import (
     Program,
     Relation,
     Unify,
-    children,
+    building_cost,
 )
 from ..core.terms import Opaque, Term, Var
 from .state import Cell, State, Value, Work, forbid, ground, unify
@@ -49,7 +49,7 @@ class Interpreter:
         self.work = Work()
         self.limit = 0
         self._compiled: dict[Relation, Code] = {}
-        self._sizes: dict[Relation, int] = {}
+        self._built = building_cost(program)
 
     def steps(self) -> int:
         """Roughly in proportion to our own time, whatever the search spends it on."""
@@ -187,16 +187,6 @@ class Interpreter:
             return code(values, state)
 
         return run
-
-    def _built(self, goal: Goal) -> int:
-        if isinstance(goal, Call) and goal.relation in self.program:
-            if goal.relation not in self._sizes:
-                self._sizes[goal.relation] = 1
-                self._sizes[goal.relation] = self._built(self.program[goal.relation].body)
-            return self._sizes[goal.relation]
-        if isinstance(goal, Conj | Disj):
-            return sum(1 + self._built(part) for part in children(goal))
-        return 1
 
     def _call(self, relation: Relation, args: Sequence[Callable[[Values], Value]]) -> Code:
         compiled = self._compiled

@@ -2,8 +2,8 @@
 
 A conjunction is kept together for as long as one of its calls tells the others something.
 Two things differ from the paper. A single call at which the whistle blows is generalized, not
-abandoned, so the arguments that did not grow are still used. And joining stops at `MAX_WIDTH`
-copies of a conjunction, since independent choices would multiply.
+abandoned, so the arguments that did not grow are still used. And a conjunction is copied into
+only so many branches, since independent choices would multiply.
 """
 
 from __future__ import annotations
@@ -13,25 +13,22 @@ from collections.abc import Iterator
 from .driving import Driving, informs, join
 from .generalize import generalize, split
 from .graph import Configuration, Node, Step
-from .whistle import whistle
-
-MAX_WIDTH = 32
 
 
 def conspd(node: Node, driving: Driving) -> Step:
     atoms = node.configuration
     if len(atoms) == 1:
         static = driving.is_static(atoms[0])
-        step = None if static else generalize(node)
+        step = None if static else generalize(node, driving.whistle)
         return step or join(atoms, 0, driving.unfold(atoms[0]), watched=not static)
     if free := driving.propagate(atoms):
         return free
-    if next(whistle(node), None):
+    if next(driving.whistle(node), None):
         return split(atoms)
     for index in candidates(atoms, driving):
         unfolded = driving.select(atoms, index, watched=not driving.is_static(atoms[index]))
         count = len(unfolded.branches)
-        if count == 1 or (informs(unfolded, atoms) and node.width * count <= MAX_WIDTH):
+        if count == 1 or (informs(unfolded, atoms) and count <= node.width):
             return unfolded
     return split(atoms)
 

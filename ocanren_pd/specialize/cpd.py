@@ -14,9 +14,8 @@ from ..core.terms import Con, Term
 from .driving import Driving, informs, join
 from .generalize import generalize, split
 from .graph import Atom, Configuration, Node, Split, Step, Unfold
-from .whistle import atom_embeds, configuration_embeds, whistle
+from .whistle import Whistle
 
-MAX_WIDTH = 16
 MAX_CALLS = 6  # in a conjunction that is fused
 
 
@@ -29,11 +28,11 @@ def cpd(node: Node, driving: Driving) -> Step:
             return Split(parts)
         if len(atoms) > MAX_CALLS or atoms[0].relation not in driving.procedures:
             return split(atoms)
-        for ancestor in whistle(node):
+        for ancestor in driving.whistle(node):
             if len(ancestor) < len(atoms):
-                return _split_around(ancestor, atoms)
+                return _split_around(ancestor, atoms, driving.whistle)
     static = driving.is_static(atoms[0])
-    if not static and (general := generalize(node)):
+    if not static and (general := generalize(node, driving.whistle)):
         return general
     atoms = tuple(atom._replace(trail=()) for atom in atoms)
     return join(atoms, 0, driving.unfold(atoms[0]), watched=not static)
@@ -45,15 +44,15 @@ def _local_step(node: Node, driving: Driving) -> Unfold | None:
         (index, outlook.leaves)
         for index, atom in enumerate(atoms)
         if (outlook := driving.outlook(atom))
-        and not any(atom_embeds(earlier, atom) for earlier in atom.trail)
+        and not any(driving.whistle.atom_embeds(earlier, atom) for earlier in atom.trail)
     ]
     for index, leaves in safe:
         if leaves == 1:
             return driving.select(atoms, index)
     for index, leaves in safe:
-        if node.width * leaves > MAX_WIDTH:
+        if leaves > node.width:
             continue
-        if index == 0 and driving.is_static(atoms[0]):
+        if index == 0 and atoms[0].relation in driving.structure.finite:
             if informs(step := driving.select(atoms, 0), atoms):
                 return step
         elif _is_fed(index, atoms, driving):
@@ -80,19 +79,23 @@ def _traversed(atom: Atom, driving: Driving) -> set[Term]:
 def partition(atoms: Configuration, driving: Driving) -> list[Configuration]:
     """Split into runs of calls that walk the same data.
 
-    A call joins its partner if it provably finishes there. Otherwise the calls between them come
-    along, since moving one call past another can make a search endless.
+    Moving one call past another can make a search endless, so a call moves forward only if it
+    provably finishes there: a call to its partner, or else the calls between them to the front.
+    Failing both, those calls come along.
     """
+    finishes = driving.termination.finishes_after
     placed: list[Atom] = []
     for atom in atoms:
         walked = _traversed(atom, driving)
         partners = [i for i, it in enumerate(placed) if walked & _traversed(it, driving)]
-        position = partners[-1] + 1 if partners else len(placed)
-        if position < len(placed) and not driving.termination.finishes_after(
-            atom, placed[:position]
-        ):
-            position = len(placed)
-        placed.insert(position, atom)
+        first, last = (partners[0], partners[-1] + 1) if partners else (0, len(placed))
+        before, group, between = placed[:first], placed[first:last], placed[last:]
+        if not between or finishes(atom, before + group):
+            placed = [*before, *group, atom, *between]
+        elif all(finishes(it, before + between[:index]) for index, it in enumerate(between)):
+            placed = [*before, *between, *group, atom]
+        else:
+            placed.append(atom)
     data = [_traversed(atom, driving) for atom in placed]
     parts, start = [], 0
     for end in range(1, len(placed) + 1):
@@ -102,10 +105,10 @@ def partition(atoms: Configuration, driving: Driving) -> list[Configuration]:
     return parts
 
 
-def _split_around(ancestor: Configuration, atoms: Configuration) -> Split:
+def _split_around(ancestor: Configuration, atoms: Configuration, whistle: Whistle) -> Split:
     """Cut out a run of calls that is like the ancestor, so that it may fold."""
     for start in range(len(atoms) - len(ancestor) + 1):
         end = start + len(ancestor)
-        if configuration_embeds(ancestor, atoms[start:end]):
+        if whistle.embeds(ancestor, atoms[start:end]):
             return Split([part for part in (atoms[:start], atoms[start:end], atoms[end:]) if part])
     return split(atoms)

@@ -24,12 +24,14 @@ from .graph import (
     canonical,
     size_of,
 )
+from .whistle import Whistle, known_arguments
 
 Strategy: TypeAlias = Callable[[Node, Driving], Step]
 
 # For one entry. Past either, what is left stays as calls to the original relations.
 MAX_NODES = 1_500
 MAX_EFFORT = 40_000  # clauses tried, and term nodes in configurations / 4
+MAX_WIDTH = 32  # branches that one conjunction is copied into
 MAX_CALLS = 40  # in one configuration
 
 
@@ -43,11 +45,15 @@ class _Visit:
 
 class Driver:
     def __init__(
-        self, program: Program, strategy: Strategy, by_name: Container[Relation] = ()
+        self, program: Program, strategy: Strategy, bold: bool, by_name: Container[Relation] = ()
     ) -> None:
-        """A call with nothing known to one of `by_name` stays: it is specialized already."""
-        self.driving = Driving(program)
+        """Unless `bold`, no conjunction is copied and constants may be generalized: less code.
+
+        A call with nothing known to one of `by_name` stays, since that is specialized already.
+        """
+        self.driving = Driving(program, Whistle(known_arguments(program) if bold else frozenset()))
         self.strategy = strategy
+        self.width = MAX_WIDTH if bold else 1
         self.by_name = by_name
         self.nodes = 0
         self.exhausted = False
@@ -55,7 +61,7 @@ class Driver:
         self._open: dict[Node, _Visit] = {}
 
     def drive(self, relation: Relation) -> Node:
-        root = Node((Atom(relation, self.driving.procedures[relation].params),))
+        root = Node((Atom(relation, self.driving.procedures[relation].params),), None, self.width)
         self._expand(root, 0)
         return root
 
@@ -75,7 +81,7 @@ class Driver:
         renamings.append(node)
         visit = self._open[node] = _Visit(index, progress)
         oldest = index
-        for child, advances in _children(node):
+        for child, advances in _children(node, self.width):
             node.children.append(child)
             oldest = min(oldest, self._expand(child, progress + advances))
         visit.progress = None
@@ -116,15 +122,15 @@ class Driver:
         return general and atom.relation in self.by_name
 
 
-def _children(node: Node) -> list[tuple[Node, bool]]:
+def _children(node: Node, width: int) -> list[tuple[Node, bool]]:
     """Each child, and whether the first call of `node` has taken a step on the way to it."""
     atoms, history = node.configuration, node.history
     configurations: list[tuple[Configuration, bool]] = []
-    width = 1
     match node.step:
         case Unfold(selected, branches, watched):
             history = History(atoms, size_of(atoms), history) if watched else history
-            width = node.width * len(branches) if len(atoms) > 1 else 1
+            if len(atoms) > 1 and branches:
+                width = max(1, node.width // len(branches))
             configurations = [(branch.atoms, selected == 0) for branch in branches]
         case Split(parts):
             configurations = [(part, index > 0) for index, part in enumerate(parts)]

@@ -16,6 +16,7 @@ from ..core.unify import Unifier, decide
 from .graph import Atom, Branch, Configuration, Unfold, canonical
 from .structure import Structure
 from .termination import Termination
+from .whistle import Whistle
 
 MAX_LEAVES = 32  # of a call that is unfolded in isolation
 _MAX_ISOLATED_STEPS = 150
@@ -30,7 +31,8 @@ class Outlook(NamedTuple):
 
 
 class Driving:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, whistle: Whistle) -> None:
+        self.whistle = whistle
         self.structure = Structure(program)
         self.termination = Termination(self.structure)
         self.procedures = self.structure.procedures

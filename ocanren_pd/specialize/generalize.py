@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ..core.generalization import msg
 from .graph import Atom, Configuration, Generalize, Node, Split, canonical
-from .whistle import whistle
+from .whistle import Whistle
 
 
-def generalize(node: Node) -> Generalize | None:
+def generalize(node: Node, whistle: Whistle) -> Generalize | None:
     """None if no embedded ancestor makes `node` more general. That can happen only so often."""
     current = node.configuration
     for ancestor in whistle(node):

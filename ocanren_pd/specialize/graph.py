@@ -81,9 +81,9 @@ Step: TypeAlias = Unfold | Split | Generalize | Fold | Stop
 @dataclass(eq=False, slots=True)
 class Node:
     configuration: Configuration
-    history: History | None = None
-    width: int = 1  # how many branches its conjunction has been copied into
-    step: Step = Stop()
+    history: History | None
+    width: int  # how many more branches its conjunction may be copied into
+    step: Step = field(default_factory=Stop)
     children: list[Node] = field(default_factory=list)
 
 

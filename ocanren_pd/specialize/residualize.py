@@ -15,6 +15,7 @@ from ..core.goals import (
     conj,
     disj,
     fresh,
+    substitute,
     terms_of,
 )
 from ..core.normal import Procedure
@@ -59,11 +60,25 @@ def residualize(
 
     program = {relation: _as_it_was(procedure) for relation, procedure in procedures.items()}
     for node, relation in named.items():
-        program[relation] = Definition(tuple(variables_of(node.configuration)), body(node))
+        params = _parameters(node.configuration, procedures)
+        program[relation] = Definition(tuple(params.values()), substitute(body(node), params))
     for relation, root in roots.items():
         if isinstance(root.step, Unfold | Fold):
             program[relation] = Definition(procedures[relation].params, use(root))
     return program
+
+
+def _parameters(
+    configuration: Configuration, procedures: Mapping[Relation, Procedure]
+) -> dict[Var, Var]:
+    """A variable that is a whole argument takes the name of its parameter."""
+    names = {
+        arg: param.name
+        for atom in reversed(configuration)
+        if atom.relation in procedures
+        for arg, param in zip(atom.args, procedures[atom.relation].params, strict=True)
+    }
+    return {var: Var(names.get(var, var.name)) for var in variables_of(configuration)}
 
 
 def _as_it_was(procedure: Procedure) -> Definition:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..core.callgraph import components, is_cyclic, reaching
 from ..core.goals import Program, Relation
 from ..core.normal import Clause, Procedure, normalize
-from ..core.terms import Con, Term, Var
+from ..core.terms import Con, Term, Var, variables
 from ..core.unify import Unifier
 
 Field = tuple[str, int]
@@ -52,7 +52,7 @@ class Structure:
             for index, pattern in enumerate(rule.head)
             for var, path in _paths(pattern, ())
             for position, arg in enumerate(args)
-            if arg is var
+            if arg is var or (arg.size < pattern.size and var in variables(_last(arg)))
         ]
         # First all that is taken apart, then only what comes back to such a place.
         for name, index, _, _, path in passed:
@@ -91,6 +91,11 @@ def _rule(procedure: Procedure, clause: Clause) -> Rule | None:
         return None
     body = [(call.relation, tuple(map(unifier.resolve, call.args))) for call in clause.calls]
     return Rule(tuple(map(unifier.resolve, procedure.params)), tuple(body))
+
+
+def _last(term: Term) -> list[Term]:
+    """The tail of `b % rest`, which a relation over neighbouring elements passes on."""
+    return list(term.args[-1:]) if isinstance(term, Con) else []
 
 
 def _paths(term: Term, path: tuple[Field, ...]) -> Iterator[tuple[Var, tuple[Field, ...]]]:

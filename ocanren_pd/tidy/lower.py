@@ -1,14 +1,14 @@
 """From a tidy program to one that OCanren runs well. This is the last pass.
 
-OCaml builds a goal before it runs, so a recursive call has to stand under a function. And every
-cycle has to suspend, or one endless branch starves the others. `conde` suspends by itself, so
-most cycles need no `delay`.
+A branch makes one unification, and before it only the variables that this needs. OCaml builds a
+goal before it runs, so what is costly to build, and any recursive call, stands under a function.
+Every cycle has to suspend, or one endless branch starves the others; `conde` does so by itself,
+so most cycles need no `delay`.
 """
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ..core.callgraph import components, is_cyclic
 from ..core.goals import (
@@ -24,6 +24,7 @@ from ..core.goals import (
     Program,
     Relation,
     Unify,
+    building_cost,
     children,
     conj,
     conjuncts,
@@ -35,67 +36,60 @@ from ..core.goals import (
 )
 from ..core.terms import TUPLE, Con, Var
 
-K = os.environ.get("K", "")
+_COSTLY = 8  # goals; building fewer in vain is cheaper than the function that would put it off
 
 
 def lower(
     program: Program, entry: Definition | None
 ) -> tuple[dict[Relation, Definition], Definition | None]:
-    program = map_bodies(program, _arrange)
-    program = _break_cycles(program, (Disj, Delay), Delay)
-    program = _break_cycles(program, (Fresh, Delay), _lazy)
-    return program, entry and Definition(entry.params, _arrange(entry.body))
+    cost = building_cost(program)
+
+    def arrange(goal: Goal) -> Goal:
+        return _arrange(goal, arrange, cost)
+
+    lowered = map_bodies(program, arrange)
+    lowered = _break_cycles(lowered, (Disj, Delay), Delay)
+    lowered = _break_cycles(lowered, (Fresh, Delay), _lazy)
+    return lowered, entry and Definition(entry.params, arrange(entry.body))
 
 
 def _lazy(goal: Goal) -> Goal:
     """Built when it is reached. That takes half the words of a `delay`, and does not suspend."""
-    return Delay(goal) if "D" in K else Fresh((Var("_"),), goal)
+    return Fresh((Var("_"),), goal)
 
 
-def _arrange(goal: Goal, in_branch: bool = False) -> Goal:
-    if any(isinstance(node, Barrier | Delay) for node in subgoals(goal)):
-        return map_children(goal, _arrange)
+def _arrange(goal: Goal, inner: Callable[[Goal], Goal], cost: Callable[[Goal], int]) -> Goal:
     new, body = (goal.variables, goal.body) if isinstance(goal, Fresh) else ((), goal)
-    if isinstance(body, Fresh) or any(isinstance(it, Conj | Fresh) for it in conjuncts(body)):
-        return map_children(goal, _arrange)
-    parts = list(conjuncts(body))
-    bindings = [it for it in parts if isinstance(it, Unify)]
-    tests: list[Goal] = [*_merged(bindings), *[it for it in parts if isinstance(it, Diseq)]]
-    rest = [
-        Disj(tuple(_arrange(branch, True) for branch in it.goals)) if isinstance(it, Disj) else it
-        for it in parts
-        if not isinstance(it, Unify | Diseq)
-    ]
+    parts = conjuncts(body)
+    simplified = all(isinstance(part, Unify | Diseq | Call | Disj) for part in parts)
+    count = next((i for i, it in enumerate(parts) if isinstance(it, Call | Disj)), len(parts))
+    if not simplified or any(isinstance(node, Barrier) for node in subgoals(goal)):
+        return map_children(goal, inner)
+    bindings = [it for it in parts[:count] if isinstance(it, Unify)]
+    tests = [*_merged(bindings), *[it for it in parts[:count] if isinstance(it, Diseq)]]
+    rest = [map_children(it, inner) for it in parts[count:]]
     if not tests or not rest:
-        return fresh(new, _chain(tests + rest))
-    early = free_variables(conj(tests))
-    late = [var for var in new if var not in early]
-    after = _chain(rest)
-    if "E" in K:
-        return fresh(new, _chain(tests + rest))
-    after = fresh(late, after) if late or "L" not in K or not in_branch else _lazy(after)
-    return fresh([var for var in new if var in early], Conj((*tests, after)))
-
-
-def _chain(goals: list[Goal]) -> Goal:
-    if "R" in K and len(goals) > 2:
-        return Conj((goals[0], _chain(goals[1:])))
-    return conj(goals)
+        return fresh(new, conj([*tests, *rest]))
+    needed = free_variables(conj(tests))
+    early, late = [it for it in new if it in needed], [it for it in new if it not in needed]
+    if late:
+        rest = [fresh(late, conj(rest))]
+    elif cost(conj(rest)) >= _COSTLY:
+        rest = [_lazy(conj(rest))]
+    return fresh(early, Conj((*tests, *rest)))
 
 
 def _merged(bindings: list[Unify]) -> list[Unify]:
-    """One unification of tuples. What can fail at once comes first, and aliases last."""
-    if "G" in K:
-        bindings = sorted(bindings, key=lambda it: not it.right.ground)
-    bindings = sorted(bindings, key=lambda it: isinstance(it.right, Var))
-    if len(bindings) < 2 or "M" in K:
+    """One unification of tuples. An alias seldom fails and walks a whole term, so it goes last."""
+    if len(bindings) < 2:
         return bindings
+    bindings = sorted(bindings, key=lambda it: isinstance(it.right, Var))
     left, right = zip(*[(it.left, it.right) for it in bindings], strict=True)
     return [Unify(Con(TUPLE, left), Con(TUPLE, right))]
 
 
 def _break_cycles(
-    program: Program, guards: tuple[type[Goal], ...], guard: "type[Delay]"
+    program: Program, guards: tuple[type[Goal], ...], guard: Callable[[Goal], Goal]
 ) -> dict[Relation, Definition]:
     """Put `guard` around each call on a cycle that passes through none of `guards`."""
 

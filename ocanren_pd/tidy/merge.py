@@ -7,6 +7,7 @@ defined. Each component gets its most general OCaml type, so the survivor serves
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from functools import cache
 from itertools import count
 
 from ..core.callgraph import call_graph, closure, components, is_cyclic, reachable
@@ -21,24 +22,24 @@ def merge(program: Program, roots: Sequence[Relation]) -> dict[Relation, Definit
     result = dict(program)
     same: dict[Relation, Relation] = {}
     seen: dict[Hashable, list[Relation]] = {}
-    numbered = [Relation(str(index)) for index in range(_MAX_COMPONENT)]
 
     def form(members: list[Relation]) -> Hashable:
-        renaming = dict(zip(members, numbered, strict=False))
-        return tuple(_canonical(result[member], renaming) for member in members)
+        renaming = {member: numbered(index) for index, member in enumerate(members)}
+        return tuple(canonical(result[member], renaming) for member in members)
 
     for group in components(graph):
         for relation in group:
             result[relation] = _renamed(program[relation], same)
         if len(group) > _MAX_COMPONENT or any(relation in roots for relation in group):
             continue
-        orders = [closure([it], lambda r, g=group: [c for c in graph[r] if c in g]) for it in group]
+        inside = {it: [callee for callee in graph[it] if callee in group] for it in group}
+        orders = [closure([start], inside.__getitem__) for start in group]
         if twin := seen.get(form(orders[0])):
             same.update(zip(orders[0], twin, strict=True))
             continue
         seen.update({form(order): order for order in orders})
         if is_cyclic(group, graph):  # a first round that was peeled off has the loop's own body
-            seen.update({(_canonical(result[it], {}),): [it] for it in group})
+            seen.update({(canonical(result[it], {}),): [it] for it in group})
     return reachable(result, roots)
 
 
@@ -47,7 +48,13 @@ def _renamed(definition: Definition, names: dict[Relation, Relation]) -> Definit
     return Definition(definition.params, body)
 
 
-def _canonical(definition: Definition, names: dict[Relation, Relation]) -> Hashable:
+@cache
+def numbered(index: int) -> Relation:
+    return Relation(str(index))
+
+
+def canonical(definition: Definition, names: dict[Relation, Relation]) -> Hashable:
+    """Equal for definitions that are the same up to their variables and to `names`."""
     numbers = count()
     params = {param: placeholder(next(numbers)) for param in definition.params}
     body = _renamed(definition, names).body

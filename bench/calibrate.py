@@ -1,0 +1,161 @@
+"""Fit the cost model to OCanren, and see how often it ranks two versions of an entry correctly.
+
+For every entry of the benchmark's programs, each candidate runs the sample queries that `auto`
+would use, both in our interpreter and compiled. Run it as `python -m bench.calibrate`.
+"""
+
+import tempfile
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import astuple, fields
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy
+
+from ocanren_pd import Options
+from ocanren_pd.choose import Version
+from ocanren_pd.core.goals import Definition, Program, fresh
+from ocanren_pd.core.terms import Compound, Term
+from ocanren_pd.core.text import Text, apply, identifier, tuple_of
+from ocanren_pd.deep import deep
+from ocanren_pd.emit.ocanren import Emitter
+from ocanren_pd.entrywise import Entrywise, LeftAlone
+from ocanren_pd.ocaml.reader import Reader
+from ocanren_pd.optimize import Surroundings, candidates
+from ocanren_pd.search.cost import cost, measure
+from ocanren_pd.search.interpreter import Interpreter
+from ocanren_pd.search.samples import query_of, samples
+from ocanren_pd.search.state import Work
+from ocanren_pd.source import plain
+from tests.toolchain import Program as Executable
+from tests.toolchain import Toolchain, find_toolchain
+
+from .catalog import HERE, Benchmark, benchmarks
+
+STEPS = 1_500
+QUERIES = 6  # for each entry
+CLEARLY = 1.1  # two times that differ by less are a tie, given the noise
+
+
+class Point(NamedTuple):
+    query: tuple[str, str, int]  # the program, the entry, the sample
+    work: Work
+    nanoseconds: float = 0
+
+
+class Untyped:
+    """Spells every term in one type, since a sample's made-up constants have no other."""
+
+    def __init__(self) -> None:
+        self.used: set[str] = set()
+        self.constructors: dict[tuple[str, int], str] = {}
+
+    def combinator(self, path: str) -> Text:
+        self.used.add(path)
+        return identifier(path.split("."))
+
+    def term(self, term: Compound, show: Callable[[Term], Text]) -> Text:
+        key = term.symbol.name, len(term.args)
+        name = self.constructors.setdefault(key, f"C{len(self.constructors)}")
+        args = [tuple_of([show(arg) for arg in term.args])] if term.args else []
+        return apply(self.combinator("!!"), [apply(Text(name), args)])
+
+    def foreign(self, code: Hashable, args: Sequence[Text]) -> Text:
+        return self.combinator("success")  # as the model takes it
+
+    def declaration(self) -> str:
+        cases = [
+            f"{name} of {' * '.join(['t ilogic'] * arity)}" if arity else name
+            for (_, arity), name in self.constructors.items()
+        ]
+        return f"type t = {' | '.join(['Unused', *cases])}"
+
+
+def versions(benchmark: Benchmark) -> Iterator[tuple[str, list[Version]]]:
+    options = Options(read=())
+    file = Entrywise(Reader(plain(benchmark.program, benchmark.name), options), options)
+    for entry in file.entries:
+        try:
+            original = file.visible(entry)
+        except LeftAlone:
+            continue
+        built = candidates(*original, Surroundings())
+        yield entry.name, [original, *[it.lowered() for it in built]]
+
+
+def points(benchmark: Benchmark, toolchain: Toolchain, folder: Path) -> list[Point]:
+    spelling, found, searches = Untyped(), [], []
+
+    def search(program: Program, query: Definition, most: int | None) -> str:
+        goal = fresh(query.params, query.body)
+        text = Emitter(program, spelling, [goal]).expression(goal, {})
+        return f"({-1 if most is None else most}, fun () -> {text})"
+
+    for name, options in versions(benchmark):
+        made = list(samples(*options[0], answers=2, every=False))
+        for index, sample in list(enumerate(made))[:: 1 + len(made) // QUERIES]:
+            query = query_of(options[0].entry, sample)
+            first = measure(Interpreter(options[0].program, lenient=True), query, STEPS)
+            most = None if first.finished else first.answers
+            for program, entry in options if most != 0 else ():
+                machine, query = Interpreter(program, lenient=True), query_of(entry, sample)
+                run = measure(machine, query, 4 * STEPS, most)
+                if run.finished or run.answers == most:
+                    found.append(Point((benchmark.name, name, index), machine.work))
+                    searches.append(search(program, query, most))
+    files = {
+        "searches.ml": f"open OCanren\n{spelling.declaration()}\nlet all = [{'; '.join(searches)}]",
+        "main.ml": (HERE / "calibrate.ml").read_text(encoding="utf-8"),
+        "dune": "(executable (name main) (libraries OCanren) (flags (-rectypes -w -a)))",
+    }
+    built = toolchain.build({benchmark.name: Executable(files)}, folder, profile="release")
+    times = built[benchmark.name].run(timeout=600).unwrap().split()
+    return [it._replace(nanoseconds=float(time)) for it, time in zip(found, times, strict=True)]
+
+
+def fit(data: list[Point]) -> list[float]:
+    """Weights that are not negative, with the least relative error. The last is a constant."""
+    rows = numpy.array([[*astuple(it.work), 1] for it in data], dtype=float)
+    rows /= numpy.array([[it.nanoseconds] for it in data])
+    weights, kept = numpy.zeros(rows.shape[1]), numpy.ones(rows.shape[1], dtype=bool)
+    while True:
+        weights[:] = 0
+        weights[kept] = numpy.linalg.lstsq(rows[:, kept], numpy.ones(len(data)), rcond=None)[0]
+        if weights.min() >= 0:
+            return [float(weight) for weight in weights]
+        kept[weights.argmin()] = False
+
+
+def ranking(data: list[Point], model: Callable[[Work], float]) -> str:
+    groups: dict[Hashable, list[Point]] = {}
+    for point in data:
+        groups.setdefault(point.query, []).append(point)
+    ordered = [sorted(group, key=lambda it: it.nanoseconds) for group in groups.values()]
+    pairs = [pair for group in ordered for pair in combinations(group, 2)]
+    clear = [(fast, slow) for fast, slow in pairs if slow.nanoseconds > CLEARLY * fast.nanoseconds]
+    right = sum(model(fast.work) < model(slow.work) for fast, slow in clear)
+    return f"{right} of {len(clear)} pairs ({right / len(clear):.1%})"
+
+
+@deep
+def main() -> None:
+    toolchain = find_toolchain()
+    print(f"Runtime: {toolchain}")
+    with tempfile.TemporaryDirectory() as folder:
+        measured = [points(it, toolchain, Path(folder) / it.name) for it in benchmarks()]
+    data = [point for group in measured for point in group]
+    names = [field.name for field in fields(Work)] + ["constant"]
+    print(f"Weights from {len(data)} searches, in nanoseconds:")
+    print(
+        *[f"  {name} {weight:.1f}" for name, weight in zip(names, fit(data), strict=True)], sep="\n"
+    )
+    print("The model in use ranks correctly:", ranking(data, cost))
+    weights = fit([point for group in measured[::2] for point in group])
+    rest = [point for group in measured[1::2] for point in group]
+    held_out = ranking(rest, lambda work: float(numpy.dot([*astuple(work), 1], weights)))
+    print("Fitted on half of the programs, it ranks the other half correctly:", held_out)
+
+
+if __name__ == "__main__":
+    main()
