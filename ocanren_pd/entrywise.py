@@ -11,9 +11,10 @@ from .core.callgraph import call_graph, components, is_cyclic
 from .core.goals import Call, Definition, Relation, calls
 from .core.unify import TooLarge
 from .ocaml.entries import Entry
+from .ocaml.plainness import taken_for_term
 from .ocaml.reader import Reader
 from .ocaml.spell import Hidden, Speller
-from .ocaml.view import is_nameable, named_by, view
+from .ocaml.view import is_nameable, is_plain, named_by, view
 from .optimize import Optimized, Surroundings, optimize
 from .options import Options
 from .search.samples import Sample
@@ -78,9 +79,14 @@ class Entrywise:
             only_typical=bool(given),
         )
         optimized = optimize(*original, self.options.strategy, around)
-        if optimized.strategy and relation:
-            program, definition = optimized.lowered()
-            self._waiting.append((entry, {**program, relation: definition}))
+        if optimized.strategy:
+            program, definition = result = optimized.lowered()
+            if name := taken_for_term(original, result):
+                raise LeftAlone(f"the result needs {name} to be a term, and it may be plain data")
+            if _reenters(entry, result):
+                raise LeftAlone("the result calls the recursive definition that it stands in")
+            if relation:
+                self._waiting.append((entry, {**program, relation: definition}))
         return Result(optimized, original)
 
     def by_name(self, entry: Entry, original: Version) -> Container[Relation]:
@@ -94,20 +100,28 @@ class Entrywise:
         if self.options.only and not _is_named(entry, self.options.only):
             raise LeftAlone("it is not named by --only")
         if id(entry) in self._ordered:
-            raise LeftAlone(
-                "it may run under only_head or the like, which sees its order of answers"
-            )
+            raise LeftAlone("it may run under only_head, condo2 or wc, which would see a change")
         if self.reader.uses_minikanren:
             raise LeftAlone("it is written for MiniKanren, which we read but do not write")
 
     def _is_skipped(self, entry: Entry) -> bool:
-        binding = entry.entity.binding if entry.entity else None
+        binding = entry.owner.binding if entry.owner else None
         attributes = binding.attributes if binding else entry.item.attributes
         return SKIP_ATTRIBUTE in attributes or _is_named(entry, self.options.skip)
 
 
 def _is_named(entry: Entry, names: Container[str]) -> bool:
-    return entry.entity is not None and (entry.name in names or entry.entity.path[-1] in names)
+    path = entry.owner.path if entry.owner else ()
+    return any(".".join(path[start:]) in names for start in range(len(path)))
+
+
+def _reenters(entry: Entry, version: Version) -> bool:
+    """The optimizer takes a call by name to need no suspension, and such a one might."""
+    if entry.entity or not any(it.recursive for it in entry.item.globals):
+        return False
+    bodies = [version.entry.body, *[it.body for it in version.program.values()]]
+    named = {call.relation for body in bodies for call in calls(body)} - set(version.program)
+    return any(named_by(it) in entry.item.globals or not is_plain(it) for it in named)
 
 
 def _relation_of(entry: Entry) -> Relation | None:

@@ -1,6 +1,7 @@
 """Where an entry's new code goes in the file, and what stands around it.
 
-We only insert. A relation is shadowed right after its definition. A query is wrapped in place.
+We only insert. A relation is shadowed right after its definition. Any other entry is wrapped
+in place.
 """
 
 from __future__ import annotations
@@ -24,10 +25,11 @@ def insertions(entry: Entry, version: Version, speller: Speller, text: str) -> l
     emitter = Emitter(version.program, speller, [version.entry.body])
     own = entry.entity.path[-1:] if entry.entity else ()
     params = [param for param in version.entry.params if param not in entry.outer]
+    names = {var: identifier([name]).text for var, name in entry.outer.items()}
     if entry.kind == "quoted query":  # its variables are those of the `ocanrun`
-        names = {**entry.outer, **{param: param.name for param in params}}
+        names |= {param: param.name for param in params}
     else:
-        names = {**entry.outer, **emitter.parameters(params, [*own, *entry.outer.values()])}
+        names |= emitter.parameters(params, [*own, *entry.outer.values()])
     body = emitter.expression(version.entry.body, names)
     patterns = [_pattern(label, arg, names) for label, arg in entry.args]
     if entry.entity:
@@ -40,9 +42,11 @@ def insertions(entry: Entry, version: Version, speller: Speller, text: str) -> l
         return [
             Insertion(_after(text, entry.item.span.end), _indented(code, indent), "block", indent)
         ]
-    if entry.kind != "quoted query":
+    if entry.kind == "branch":
+        body = syntax.silenced(body) if speller.quotes_text else body
+    elif entry.kind != "quoted query":
         body = syntax.function(patterns, body, "-a" if speller.quotes_text else "-27")
-    kind = entry.kind.replace(" ", "_")
+    kind = "query" if entry.kind == "branch" else entry.kind.replace(" ", "_")
     before, after = getattr(syntax, f"before_{kind}")(), getattr(syntax, f"after_{kind}")(body)
     after = _indented(after, _indentation(text, entry.span.start) + "  ").lstrip()
     return [

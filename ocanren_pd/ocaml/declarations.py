@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from tree_sitter import Node
 
 from . import syntax as s
-from .expressions import Tree, field, nodes, parts
 from .scope import (
     UNREAD,
     Constructor,
@@ -24,6 +23,7 @@ from .scope import (
     Unread,
     structure,
 )
+from .tree import Tree, field, nodes, parts
 
 INJECTING_EXTENSIONS = ("distrib", "ocanren_inject")
 _PLAIN_TYPE = re.compile(r"(GT\.)?(int|string|bool|char|float|unit)|.* (GT\.)?(list|array|option)")
@@ -52,7 +52,7 @@ def declare(tree: Tree, item: Node, path: s.Path, injected: bool, library: bool)
         elif isinstance(entity, Constructor):
             fields = [tree.text(part) for part in parts(node)[1:]]
             entity.plain = not injected and any(map(_PLAIN_TYPE.fullmatch, fields))
-            entity.library = library
+            entity.arity, entity.library = len(fields), library
     return members
 
 
@@ -82,9 +82,13 @@ def constructor_functions(tree: Tree, item: Node, distrib: bool) -> Iterator[s.B
             elif types and types[0].type == "record_declaration":
                 fields, data = record(types[0])
                 args = (data,)
-            yield function(
-                _function_name(tree, name, node), fields, s.Construct(span, (name,), args)
+            # A type's own `[]` and `::` would be taken for those of plain lists.
+            term = (
+                s.Construct(span, (name,), args)
+                if name[0].isupper()
+                else s.Other(span, name, pure=True)
             )
+            yield function(_function_name(tree, name, node), fields, term)
 
 
 def _function_name(tree: Tree, constructor: str, node: Node) -> str:

@@ -73,5 +73,7 @@ class Effects:
 
 def _is_imperative(node: Global | Expr) -> bool:
     if isinstance(node, Global):
+        if node.path[:2] == ("OCanren", "Tabling"):  # each application makes a table of its own
+            return True
         return not node.known and bool(_IMPERATIVE.fullmatch(".".join(node.path)))
     return True

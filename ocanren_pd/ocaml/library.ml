@@ -6,6 +6,7 @@
 
 module Stdlib = struct
   type 'a option = None | Some of 'a
+  type ('a, 'b) result = Ok of 'a | Error of 'b
 
   external ( + ) : _ = "+"
   external ( - ) : _ = "-"
@@ -30,6 +31,9 @@ module Stdlib = struct
   let pred n = n - 1
   let fst (a, _) = a
   let snd (_, b) = b
+  let min a b = if a <= b then a else b
+  let max a b = if a >= b then a else b
+  let abs n = max n (-n)
 
   module Fun = struct
     let id x = x
@@ -44,10 +48,27 @@ module Stdlib = struct
     let length xs = fold_left (fun n _ -> n + 1) 0 xs
     let concat lists = fold_right ( @ ) lists []
     let concat_map f xs = concat (map f xs)
+    let append, flatten = ( @ ), concat
+    let hd (x :: _) = x
+    let tl (_ :: rest) = rest
+    let rec nth (x :: rest) n = if n = 0 then x else nth rest (n - 1)
+    let filter test xs = concat_map (fun x -> if test x then [ x ] else []) xs
+    let exists test xs = filter test xs <> []
+    let mem x xs = exists (( = ) x) xs
+    let assoc key pairs = snd (hd (filter (fun (k, _) -> k = key) pairs))
+
+    let rec map2 f xs ys =
+      match xs, ys with
+      | [], [] -> []
+      | x :: xt, y :: yt -> f x y :: map2 f xt yt
+
+    let combine xs ys = map2 (fun x y -> x, y) xs ys
 
     let init n f =
       let rec from i = if i = n then [] else f i :: from (i + 1) in
       from 0
+
+    let mapi f xs = map2 f (init (length xs) Fun.id) xs
   end
 end
 
@@ -108,6 +129,17 @@ module OCanren = struct
   let only_head, condo2, structural, debug_var, trace_diseq, wc, run, reify, prj_exn = opaque
   let q, qr, qrs, qrst, qrstu, one, two, three, four, five, succ, to_logic, from_logic = opaque
 
+  module Tabling = struct
+    let tabled, tabledrec, one, two, three, four, five, succ = opaque
+  end
+
+  (* These hide any of the user's modules that have their names. *)
+  module Env = Opaque ()
+  module Reifier = Opaque ()
+  module State = Opaque ()
+  module Stream = Opaque ()
+  module Timer = Opaque ()
+
   module Std = struct
     module Pair = struct
       external pair : _ = "term , 2"
@@ -126,7 +158,8 @@ module OCanren = struct
       external some : _ = "term Some 1"
 
       let none () = absent
-      let inj, reify, prj_exn, option = opaque
+      let option = function None -> absent | Some x -> some x
+      let inj, reify, prj_exn = opaque
     end
 
     module Bool = struct

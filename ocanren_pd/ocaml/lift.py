@@ -31,7 +31,9 @@ from ..core.normal import flatten
 from ..core.terms import Compound, Var, replace, variables
 from ..core.unify import TooLarge, Unifier
 from . import syntax as s
-from .evaluate import Evaluator, environment
+from .environment import environment
+from .evaluate import Evaluator
+from .parameters import parameters
 from .project import builtin
 from .scope import Global
 from .values import (
@@ -139,7 +141,7 @@ class Lifter:
             case ["delay"], [thunk]:
                 return Delay(self._goal(self.evaluator.apply(thunk, positional([UNIT]))))
             case ["fresh", count], [body]:
-                hints = [it.pattern.name for it in self.evaluator.parameters(body) or ()]
+                hints = [it.pattern.name for it in parameters(self.evaluator, body)]
                 new = tuple(map(Var, [*hints, *["x"] * int(count)][: int(count)]))
                 return Fresh(new, self._goal(self.evaluator.apply(body, positional(new))))
         return SUCCESS if name == "success" else FAILURE
@@ -218,7 +220,7 @@ class Lifter:
         """The user's name for each placeholder: the parameter or variable that holds it."""
         hints: dict[Value, str] = {}
         head, args = unapply(shape)
-        params = self.evaluator.parameters(head) or []
+        params = parameters(self.evaluator, head)
         for param, (_, arg) in zip(params, args, strict=False):
             hints.update(dict.fromkeys(variables([arg]), param.pattern.name.split(" ")[-1] or "x"))
         if isinstance(head, Function) and (snippet := snippet_of(head)):

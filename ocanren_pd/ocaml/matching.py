@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from .data import construct
+from .scope import Scope
 from .syntax import LIST, PREPEND, Param, Pattern
 from .values import Args, Data, Stuck, Value, items_of, plain_list
 
@@ -45,3 +47,16 @@ def assign(params: Sequence[Param], args: Args) -> tuple[dict[int, tuple[str, Va
         else:
             given[index] = label, value
     return (given, rest) if all(index in given for index in required) else None
+
+
+def optional(param: Param, label: str, arg: Value | None, scope: Scope) -> Value | None:
+    """What an optional parameter is bound to, or None for its default."""
+    if arg is not None and label[:1] == "?":  # the caller passes an option
+        if not param.default:
+            return arg
+        found: dict[str, Value] = {}
+        match(Pattern("data", "Some", (Pattern("name", "it"),)), arg, found)
+        return found.get("it")
+    if param.default:
+        return arg
+    return construct(("Some",), [arg], scope) if arg else construct(("None",), [], scope)

@@ -13,9 +13,10 @@ from tree_sitter import Node
 
 from . import syntax as s
 from .declarations import INJECTING_EXTENSIONS, constructor_functions, declare, restrict, signature
-from .expressions import Tree, nodes, parts
+from .expressions import bindings, expression
 from .lexer import tokens
 from .scope import UNREAD, Global, Members, Module, Scope, Signature, Unread, structure
+from .tree import Tree, nodes, parts
 
 
 class Item(NamedTuple):
@@ -38,6 +39,7 @@ class Elaborator:
     items: list[Item] = field(default_factory=list)
     errors: list[tuple[s.Span, s.Span]] = field(default_factory=list)  # each with its item
     unread: list[Unread] = field(default_factory=list)  # opened, and we cannot read them
+    instances: list[Item] = field(default_factory=list)  # of functors, with their arguments known
 
     def structure(self, node: Node, scope: Scope, path: s.Path) -> tuple[Members, Scope]:
         members: Members = {}
@@ -60,7 +62,7 @@ class Elaborator:
             case "value_definition":
                 return self._values(item, scope, path)
             case "expression_item":
-                values = (tree.expression(parts(item)[0]),)
+                values = (expression(tree, parts(item)[0]),)
                 self.items.append(Item(tree.span(item), values, scope, (), scope))
             case "external":
                 name = tree.name(parts(item)[0])
@@ -93,18 +95,18 @@ class Elaborator:
     def _values(self, item: Node, scope: Scope, path: s.Path) -> tuple[Members, Scope]:
         if item.children[1].type == "%":  # `let%test`, which a ppx may turn into anything
             return self._define(self._opaque_names(item, path), scope)
-        recursive, bindings = self.tree.bindings(item)
+        recursive, bound = bindings(self.tree, item)
         defined = [
             Global((*path, name), binding=binding, recursive=recursive)
-            for binding in bindings
+            for binding in bound
             for name in binding.pattern.names()
         ]
         members, after = self._define({(Global, it.path[-1]): it for it in defined}, scope)
         inside = after if recursive else scope
         for entity in defined:
             entity.scope = inside
-        values = tuple(binding.value for binding in bindings)
-        marks = tuple(name for binding in bindings for name in binding.attributes)
+        values = tuple(binding.value for binding in bound)
+        marks = tuple(name for binding in bound for name in binding.attributes)
         self.items.append(Item(self.tree.span(item), values, inside, tuple(defined), after, marks))
         return members, after
 
@@ -126,8 +128,8 @@ class Elaborator:
         return members | functions, scope.define(functions)
 
     def _modules(self, item: Node, scope: Scope, path: s.Path) -> tuple[Members, Scope]:
-        bindings = [part for part in parts(item) if part.type == "module_binding"]
-        names = [self.tree.text(binding.children[0]) for binding in bindings]
+        bound = [part for part in parts(item) if part.type == "module_binding"]
+        names = [self.tree.text(binding.children[0]) for binding in bound]
         unknown: Members = {(Module, name): Module((*path, name), known=False) for name in names}
         recursive = any(child.type == "rec" for child in item.children)
         if recursive:
@@ -135,7 +137,7 @@ class Elaborator:
         known = len(self.errors)
         modules: Members = {
             (Module, name): self._functor(binding, parts(binding), scope, (*path, name))
-            for name, binding in zip(names, bindings, strict=True)
+            for name, binding in zip(names, bound, strict=True)
         }
         if item.has_error and len(self.errors) == known:
             self._damaged(item, path)
@@ -158,6 +160,8 @@ class Elaborator:
         # Once with the parameter opaque, for the relations to rewrite; then anew for each use.
         instance(self, Module((self.tree.text(parameter.children[1]),), known=False), path)
         silent = Elaborator(self.tree, self.constructor_functions, self.library)
+        if not self.library:
+            silent.items = silent.instances = self.instances
         return Module(path, functor=lambda argument, result: instance(silent, argument, result))
 
     def _constrained(

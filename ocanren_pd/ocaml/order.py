@@ -2,6 +2,7 @@
 
 `only_head` and `condo2` commit to what comes first. So may a function that uses them, and one
 that we cannot read when it is given a goal. All that their arguments reach is left as it is.
+So is what `wc` reaches: its wildcard passes for a variable, and does not behave as one.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from .effects import Effects, mentions
 from .modules import Item
 from .scope import Global, Scope
 
-_COMMITTING = ("only_head", "condo2")
+_COMMITTING = ("only_head", "condo2", "wc")
 
 
 def order_sensitive(
@@ -35,16 +36,27 @@ def order_sensitive(
         goals = [scope.resolve(Global, it.path) for it in heads if isinstance(it, s.Name)]
         return any(it in relations for it in goals)
 
+    def committing_locals(item: Item, bindings: list[s.Binding]) -> set[str]:
+        def any_commits(exprs: Iterable[s.Expr]) -> bool:
+            return any(commits(it) for expr in exprs for it in mentions(expr, item.scope))
+
+        suspects = bindings if bindings and any_commits(item.values) else []
+        found = [it for it in suspects if any_commits(_with_locals([it.value], bindings))]
+        return {name for binding in found for name in binding.pattern.names()}
+
     roots: list[Global | s.Expr] = []
     committing = []
     for item in items:
         count = len(roots)
         is_relation = any(entity in relations for entity in item.globals)
+        bindings = _local_bindings(item)
+        local = committing_locals(item, bindings)
         for head, args, scope in _applications(item):
             entity = scope.resolve(Global, head.path)
             unreadable = is_relation and not entity.known and given_goal(args, scope)
-            if unreadable or commits(entity):
-                roots += [it for arg in _with_locals(args, item) for it in mentions(arg, scope)]
+            if unreadable or commits(entity) or head.path[0] in local:
+                given = _with_locals(args, bindings)
+                roots += [it for arg in given for it in mentions(arg, scope)]
         if len(roots) > count:
             committing.append(item)
     return set(closure(roots, effects.uses)), committing
@@ -71,10 +83,13 @@ def _applications(item: Item) -> Iterator[tuple[s.Name, list[s.Expr], Scope]]:
         stack.extend((part, scope) for part, _ in s.scoped_parts(expr))
 
 
-def _with_locals(args: list[s.Expr], item: Item) -> list[s.Expr]:
-    """`args`, and the local definitions of the item that they may refer to."""
+def _local_bindings(item: Item) -> list[s.Binding]:
     lets = [it for value in item.values for it in s.descendants(value) if isinstance(it, s.Let)]
-    bindings = [binding for let in lets for binding in let.bindings]
+    return [binding for let in lets for binding in let.bindings]
+
+
+def _with_locals(args: list[s.Expr], bindings: list[s.Binding]) -> list[s.Expr]:
+    """`args`, and the local definitions that they may refer to."""
 
     def definitions(expr: s.Expr) -> list[s.Expr]:
         free = set(s.free_names(expr))

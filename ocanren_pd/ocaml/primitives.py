@@ -7,13 +7,16 @@ import re
 from collections.abc import Callable
 from typing import TypeAlias
 
-from ..core.terms import Con, Opaque, Symbol, Var, logic_list, logic_nat, placeholder
+from ..core.terms import Con, Symbol, logic_list, logic_nat
+from .data import inject
 from .literals import MAX_INT
-from .scope import Constructor, Global
-from .syntax import LIST, TUPLE
+from .scope import Global
 from .values import (
+    Args,
     Data,
-    Maker,
+    EffectfulGoal,
+    Function,
+    GoalValue,
     Stuck,
     Unknown,
     Value,
@@ -21,11 +24,12 @@ from .values import (
     as_term,
     constant,
     global_of,
+    has_effect,
     items_of,
     plain_list,
     positional,
+    pure,
     ref,
-    unapply,
 )
 
 MAX_NAT = 200_000  # a larger `Std.nat` is an opaque term
@@ -33,9 +37,11 @@ MAX_NAT = 200_000  # a larger `Std.nat` is an opaque term
 # The arity of each primitive that builds a goal. `lift.py` gives them their meaning.
 GOALS = {"unify": 2, "diseq": 2, "conj": 2, "disj": 2, "conde": 1, "all": 1, "delay": 1}
 GOALS |= {f"fresh {count}": 1 for count in range(1, 6)} | {"success": 0, "failure": 0}
-CONNECTIVES = ("conj", "disj", "conde", "all")
+_CONNECTIVES = ("conj", "disj", "conde", "all")
 
-Apply: TypeAlias = Callable[[Value, Value], Value]
+TOO_MANY_ARGUMENTS = "a call with too many arguments"
+
+Apply: TypeAlias = Callable[[Value, Args], Value]
 
 _ARITHMETIC: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -54,18 +60,50 @@ def arity(primitive: str) -> int:
     return GOALS.get(primitive, 1 if primitive in _UNARY else 2)
 
 
-def compute(function: Global, args: list[Value], apply: Apply) -> Value:
+def name_of(value: Value) -> str:
+    """The primitive that `value` is, if it is one."""
+    entity = global_of(value)
+    return entity.primitive if entity else ""
+
+
+def apply(function: Global, args: Args, call: Apply) -> Value:
+    """`call` applies the functions among `args`."""
+    name, count = function.primitive, arity(function.primitive)
+    if len(args) < count:
+        return applied(Function, ref(function), [(label, pure(arg)) for label, arg in args])
+    values = [arg for _, arg in args[:count]]
+    if any(label for label, _ in args[:count]):
+        raise Stuck("a labelled argument that we do not expect")
+    if name in ("@@", "|>"):
+        callee, arg = values if name == "@@" else values[::-1]
+        return call(pure(callee), [("", arg), *args[count:]])
+    if len(args) > count:
+        raise Stuck(TOO_MANY_ARGUMENTS)
+    if name in ("conde", "all") and not items_of(values[0]):
+        raise Stuck("an empty list of goals, which raises")
+    if name in _CONNECTIVES and any(map(has_effect, values)):
+        return applied(EffectfulGoal, ref(function), args)
+    values = [pure(value) for value in values]
+    if name in GOALS:
+        return applied(GoalValue, ref(function), args)
+    return _compute(function, values, call)
+
+
+def _compute(function: Global, args: list[Value], call: Apply) -> Value:
+    def mapped(each: Value, items: Value) -> list[Value]:
+        return [pure(call(each, positional([item]))) for item in items_of(items)]
+
     match function.primitive, args:
         case "inj", [value]:
-            return _inject(function, value)
+            return inject(function, value)
         case "wrap", _:  # `lift` and `distrib` of OCanren 0.2, which only `inj` looks into
             return applied(Unknown, ref(function), positional(args), "a term that is not injected")
         case "nat", [value] if _int(value) <= MAX_NAT:
             return logic_nat(_int(value))
         case "list", [each, items]:
-            return logic_list([_field(apply(each, item)) for item in items_of(items)])
+            return logic_list([_field(item) for item in mapped(each, items)])
         case "map", [each, items]:
-            return plain_list([apply(each, item) for item in items_of(items)])
+            return plain_list(mapped(each, items))
         case "@", [first, second]:
             return plain_list(items_of(first) + items_of(second))
         case "=", [left, right]:
@@ -99,34 +137,3 @@ def _field(value: Value) -> Value:
     if isinstance(value, Data):
         raise Stuck("plain data inside a term")
     return as_term(value)
-
-
-def _inject(inj: Global, value: Value) -> Value:
-    wrapper, wrapped = unapply(value)
-    entity = global_of(wrapper)
-    if entity and entity.primitive == "wrap" and wrapped:
-        value = wrapped[0][1]
-    if not isinstance(value, Data) or value.symbol.name == LIST:
-        raise Stuck("an injected value that is not known")
-    code = value.symbol.code
-    if code == value.symbol.name:
-        return Con(Symbol(value.symbol.name))
-    if isinstance(code, Constructor) and code.plain:
-        raise Stuck("plain data inside a term")
-    # The fields of `C (x, y)` and of `C { x; y }` are the constructor's own.
-    inner = value.args[0] if len(value.args) == 1 and value.symbol.name[0] != "{" else None
-    spread = isinstance(inner, Data) and inner.symbol.name[0] in (TUPLE, "{")
-    holder = inner if spread and isinstance(inner, Data) else value
-    if not all(isinstance(field, Var | Con | Opaque) or _is_term(field) for field in holder.args):
-        raise Stuck("a field that may be plain data")
-    shape: Value = Data(holder.symbol, tuple(map(placeholder, range(len(holder.args)))))
-    if holder is not value:
-        shape = Data(value.symbol, (shape,))
-    if wrapped:
-        shape = applied(Unknown, wrapper, positional([shape]))
-    maker = Maker((applied(Unknown, ref(inj), positional([shape])),))
-    return Con(Symbol(value.symbol.name, maker), tuple(map(as_term, holder.args)))
-
-
-def _is_term(value: Value) -> bool:
-    return not isinstance(value, Data) and (type(value) is Unknown or bool(global_of(value)))

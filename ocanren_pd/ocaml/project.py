@@ -14,9 +14,9 @@ from ..source import Source
 from . import syntax as s
 from .declarations import restrict, signature
 from .dune import Stanza, module_name, stanza_of
-from .expressions import Tree, parts
-from .modules import Elaborator
-from .scope import UNREAD, Global, Members, Module, Scope, Unread, empty_scope, structure
+from .modules import Elaborator, Item
+from .scope import LIBRARY, UNREAD, Global, Members, Module, Scope, Unread, empty_scope, structure
+from .tree import Tree, parts
 
 
 def _whole(source: Source) -> s.Span:
@@ -25,7 +25,7 @@ def _whole(source: Source) -> s.Span:
 
 @cache
 def library() -> Members:
-    tree = Tree(_whole(sources.load(Path(__file__).with_name("library.ml"))), "ppx")
+    tree = Tree(_whole(sources.load(LIBRARY)), "ppx")
     members, _ = Elaborator(tree, library=True).structure(tree.root, empty_scope(), ())
     return {key: entity for key, entity in members.items() if key[0] is Module}
 
@@ -42,6 +42,7 @@ class Project:
         self.files_read: list[str] = []
         self.warnings: list[tuple[Location, str]] = []
         self.unread: list[Unread] = []
+        self.instances: list[Item] = []
         self._home = Path(source.path).parent
         self._own = module_name(Path(source.path).name)
         self._scopes: dict[Path, Scope] = {}
@@ -58,7 +59,7 @@ class Project:
         tree = Tree(_whole(source), flag)
         tree.syntax = tree.syntax or _evident_syntax(tree) or stanza.syntax
         defines = False if "_fuly" in source.text else stanza.constructor_functions
-        elaborator = Elaborator(tree, defines, unread=self.unread)
+        elaborator = Elaborator(tree, defines, unread=self.unread, instances=self.instances)
         scope = self._scope(folder)
         for name in stanza.opens:
             scope = scope.opened(tuple(name.split(".")))

@@ -7,7 +7,20 @@ from collections.abc import Callable, Sequence
 from .camlp5 import Quoted, closing
 from .lexer import Token
 from .literals import literal
-from .syntax import LIST, PREPEND, TUPLE, Apply, Construct, Expr, GoalForm, Literal, Name, Span
+from .syntax import (
+    LIST,
+    PREPEND,
+    TUPLE,
+    Apply,
+    Construct,
+    Expr,
+    GoalForm,
+    Injection,
+    Literal,
+    Name,
+    Path,
+    Span,
+)
 
 
 class Unreadable(Exception):
@@ -171,9 +184,9 @@ class _Parser:
                 raise Unreadable
             case Construct(path=path, parts=(Construct(path=(name,)) as arg,)) if name == TUPLE:
                 fields = Construct(self.span, arg.path, tuple(map(self.inject, arg.parts)))
-                return self.call("inj", Construct(self.span, path, (fields,)))
+                return self.injection(path, (fields,))
             case Construct(path=path, parts=parts):
-                return self.call("inj", Construct(self.span, path, tuple(map(self.inject, parts))))
+                return self.injection(path, tuple(map(self.inject, parts)))
             case Literal(name="true" | "false" | "()"):
                 return self.call("inj", term)
             case Apply(function=Name(path=("OCanren", "Std", "nil"))):
@@ -182,6 +195,9 @@ class _Parser:
                 injected = tuple((label, self.inject(arg)) for label, arg in args)
                 return term if injected == args else Apply(self.span, function, injected)
         return term
+
+    def injection(self, path: Path, parts: tuple[Expr, ...]) -> Expr:
+        return Injection(self.span, path, self.call("!!", Construct(self.span, path, parts)))
 
 
 def _unit(span: Span) -> Expr:

@@ -6,6 +6,7 @@ the same unreadable modules are open, so "means the same here" can be asked of a
 
 from __future__ import annotations
 
+import os
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -13,6 +14,8 @@ from operator import itemgetter
 from typing import TypeAlias, TypeVar
 
 from .syntax import Binding, Path
+
+LIBRARY = os.path.join(os.path.dirname(__file__), "library.ml")
 
 
 @dataclass(eq=False, slots=True)
@@ -35,7 +38,14 @@ class Global(Entity):
 @dataclass(eq=False, slots=True)
 class Constructor(Entity):
     plain: bool = False  # it has a field that cannot be logical, such as an int
+    arity: int | None = None
     library: bool = False
+    _twin: Constructor | None = None
+
+    def or_namesake(self) -> Constructor:
+        """Stands for whichever of this name the type checker picks. No path resolves to it."""
+        self._twin = self._twin or Constructor(self.path, plain=self.plain, arity=self.arity)
+        return self._twin
 
 
 @dataclass(eq=False, slots=True)
@@ -136,8 +146,15 @@ class Scope:
     def find(self, kind: type[Entity], name: str) -> Entity | None:
         return next(self._definitions((kind, name)), (0, None))[1]
 
-    def namesakes(self, kind: type[Entity], name: str) -> list[Entity]:
-        return [entity for _, entity in self._definitions((kind, name))]
+    def has_rivals(self, entity: Entity) -> bool:
+        """Whether another of the user's constructors or labels has the name of `entity`."""
+        return any(
+            other is not entity and not (isinstance(other, Constructor) and other.library)
+            for _, other in self._definitions((type(entity), entity.path[-1]))
+        )
+
+    def opens_unread(self) -> bool:
+        return any(unread.path for _, unread in self._definitions(UNREAD))
 
     def is_doubtful(self, kind: type[Entity], name: str) -> bool:
         """Whether a module that we cannot read was opened after `name` was defined."""

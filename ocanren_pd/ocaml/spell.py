@@ -121,12 +121,13 @@ class Speller:
         return identifier(path)
 
     def _member(self, entity: Entity) -> str:
-        """A constructor or label. Types may have picked it among namesakes; ours cannot."""
+        """A constructor or label. The user's types may have helped to find it; ours do not."""
         path = self._path(entity)
-        others = (
-            self.scope.namesakes(type(entity), entity.path[-1]) if path and not path[1:] else []
-        )
-        if path is None or any(it is not entity and not _from_library(it) for it in others):
+        if path and len(path) == 1:
+            ambiguous = isinstance(entity, Label) and self.scope.has_rivals(entity)
+            if ambiguous or not (entity.known or self.scope.opens_unread()):
+                path = None
+        if path is None:
             raise Hidden(f"{entity.path[-1]} is hidden, or one of several of that name")
         return ".".join(path)
 
@@ -188,10 +189,6 @@ class Speller:
                     origin.find(it, word.text) is not self.scope.find(it, word.text) for it in kinds
                 ):
                     raise Hidden(f"{word.text} means something else here")
-
-
-def _from_library(entity: Entity) -> bool:
-    return isinstance(entity, Constructor) and entity.library
 
 
 def _literal(text: str) -> Text:

@@ -88,9 +88,19 @@ class Construct(Expr):
 
     path: Path
     parts: tuple[Expr, ...]
+    annotated: bool = False
 
 
 TUPLE, LIST, PREPEND = ",", "[;]", "::"
+A_MODULE = "a module"  # among a pattern's names: it unpacks one, so any path may change meaning
+
+
+@dataclass(eq=False, slots=True)
+class Injection(Expr):
+    """A constructor inside `ocanren { }`. Today it means `term`; OCanren 0.2 calls a function."""
+
+    constructor: Path
+    term: Expr
 
 
 @dataclass(eq=False, slots=True)
@@ -167,7 +177,7 @@ def scoped_parts(expr: Expr) -> Iterable[tuple[Expr, Iterable[str]]]:
             return [(part, ()) for _, part in pairs]
         case Apply(function=function, args=args):
             return [(function, ()), *[(arg, ()) for _, arg in args]]
-        case Field(record=part) | Open(body=part):
+        case Field(record=part) | Open(body=part) | Injection(term=part):
             return [(part, ())]
         case Lambda(params=params, body=body):
             names = [name for param in params for name in param.pattern.names()]

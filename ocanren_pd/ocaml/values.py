@@ -21,6 +21,10 @@ Args: TypeAlias = list[tuple[str, Value]]
 class Stuck(Exception):
     """Evaluation needs what only the running program knows. The message says what."""
 
+    def __init__(self, message: str, cause: Expr | None = None) -> None:
+        super().__init__(message)
+        self.cause = cause  # the innermost of the user's expressions that needs it
+
 
 class Snippet(NamedTuple):
     """An expression where it stands. The value's arguments are those of its local `names`."""
@@ -30,6 +34,7 @@ class Snippet(NamedTuple):
     names: tuple[str, ...]
     binding: Binding | None = None  # of a named function
     group: Let | None = None  # of a local recursive function
+    cause: Expr | None = None  # of an `Unknown`: where evaluation got stuck
 
 
 class Maker(NamedTuple):
@@ -140,6 +145,19 @@ def has_effect(value: Value) -> bool:
     if isinstance(value, Data) and value.symbol.name == LIST:
         return any(isinstance(item, Effect | EffectfulGoal) for item in value.args)
     return isinstance(value, Effect | EffectfulGoal)
+
+
+def stuck_on(value: Compound) -> Stuck:
+    """Why `value` is unknown."""
+    snippet = snippet_of(value)
+    return Stuck(value.symbol.name, snippet.cause if snippet else None)
+
+
+def pure(value: Value) -> Value:
+    """`value`, if it may be copied or dropped."""
+    if has_effect(value):
+        raise stuck_on(value) if isinstance(value, Effect) else Stuck("code with an effect")
+    return value
 
 
 def shape_of(value: Value) -> tuple[Value, tuple[Term, ...]]:

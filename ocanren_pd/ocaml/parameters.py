@@ -1,0 +1,34 @@
+"""What a function value still has to be given."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from . import primitives
+from .syntax import Lambda, Param, Pattern
+from .values import Function, Value, global_of, snippet_of, unapply
+
+if TYPE_CHECKING:
+    from .evaluate import Evaluator
+
+
+def parameters(evaluator: Evaluator, function: Value) -> list[Param]:
+    """As far as its text shows them: none for what is opaque or no function. May get `Stuck`."""
+    if entity := global_of(function):
+        if entity.primitive:
+            return [Param(Pattern("any"))] * primitives.arity(entity.primitive)
+        definition = evaluator.definition(entity)
+        return parameters(evaluator, definition) if definition else []
+    if not isinstance(function, Function):
+        return []
+    if (snippet := snippet_of(function)) and isinstance(snippet.expr, Lambda):
+        return list(snippet.expr.params)
+    head, args = unapply(function)
+    params = parameters(evaluator, head)
+    for label, _ in args:
+        if taken := next((it for it in params if it.label[1:] == label[1:]), None):
+            params.remove(taken)
+    if any(param.label[:1] != "?" for param in params):
+        return params
+    result = evaluator.call(head, args)
+    return parameters(evaluator, result) if result != function else []
