@@ -11,9 +11,10 @@ from .search.cost import Run, measure
 from .search.interpreter import Interpreter
 from .search.samples import Sample, query_of, samples
 
-CLEAR_GAIN = 1.05  # on average, over the original and over each simpler candidate
+CLEAR_GAIN = 1.05  # on average, over the original
+FURTHER_GAIN = 1.02  # over each simpler choice
 _WORST = {True: 0.9, False: 0.6}  # on one sample, by whether it finishes: order blurs the others
-_GENERATED_STEPS = 500
+_GENERATED_STEPS = 1_000
 _TYPICAL_STEPS = 8_000
 _TYPICAL_WEIGHT = 6
 _MAX_SAMPLES = 20

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import ChainMap
 from collections.abc import Container
 from typing import NamedTuple
 
@@ -74,7 +73,8 @@ class Entrywise:
         given = self._given.get(relation, []) if relation else []
         around = Surroundings(
             self.by_name(entry, original),
-            ChainMap(self.runtime, self.reader.program),
+            self.reader.program,
+            self.runtime,
             given or (self._own.get(relation, []) if relation else [original.entry.params]),
             only_typical=bool(given),
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
-from .choose import CLEAR_GAIN, Judge, Version
+from .choose import CLEAR_GAIN, FURTHER_GAIN, Judge, Version
 from .core.callgraph import reachable
 from .core.goals import (
     Call,
@@ -45,7 +45,8 @@ class Surroundings:
     """What the rest of the file adds to an entry."""
 
     by_name: Container[Relation] = ()  # recursive relations that are specialized already
-    runtime: Program = field(default_factory=dict)  # what relations do when called by name
+    before: Program = field(default_factory=dict)  # every relation, as it was written
+    done: Program = field(default_factory=dict)  # those rewritten so far, with their helpers
     typical: Sequence[Sample] = ()  # how the entry is queried
     only_typical: bool = False
 
@@ -120,16 +121,23 @@ def candidate(parts: Outline, name: str, around: Surroundings, before: int) -> O
 
 
 def _choose(original: Optimized, options: list[Optimized], around: Surroundings) -> Optimized:
-    """Candidates come simplest first, and a later one has to be clearly better."""
-    baseline = Version(layered(around.runtime, original.program), original.entry)
-    judge = Judge(baseline, around.typical, generate=not around.only_typical)
+    """Gains count from the file as it was. An entry that is kept still has its callees' gains."""
+    judge = Judge(
+        Version(layered(original.program, around.before), original.entry),
+        around.typical,
+        generate=not around.only_typical,
+    )
     if not judge.baselines:
         return replace(original, reason="no sample query ends or has an answer to judge it by")
-    best = replace(original, reason="no candidate is clearly faster", gain=1.0)
+    now = layered(around.done, around.before)
+    kept = Version(layered(around.done, layered(original.program, now)), original.entry)
+    helped = any(relation in around.done for relation in original.program)
+    gain = judge.gain(kept) if helped else 1.0
+    best = replace(original, reason="no candidate is clearly faster", gain=gain)
     for option in options:
         program, entry = option.lowered()
-        gain = judge.gain(Version(layered(program, around.runtime), entry))
-        if gain and best.gain and gain >= CLEAR_GAIN * best.gain:
+        gain = judge.gain(Version(layered(program, now), entry))
+        if gain and gain >= max(CLEAR_GAIN, FURTHER_GAIN * (best.gain or 1)):
             best = replace(option, gain=gain)
     return best
 

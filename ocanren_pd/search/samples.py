@@ -19,7 +19,7 @@ from .state import State
 
 Sample = tuple[Term, ...]  # an argument for each parameter
 
-_DESCENT_STEPS = 400
+_DESCENT_STEPS = 600
 _MAX_ANSWER = 300  # nodes
 
 
@@ -38,6 +38,7 @@ class _Descent(Interpreter):
     def _merge(self, left: Stream, right: Stream) -> Stream:
         if left is None:
             return right
+        self.work.suspensions += 1
         if type(left) is tuple:
             return left[0], lambda: self._merge(left[1], right)
         return lambda: self._merge(left(), right)
@@ -67,7 +68,7 @@ class _Descent(Interpreter):
 def ground_answers(program: Program, entry: Definition, count: int) -> list[Sample]:
     """Up to `count` different answers, largest first, with a new constant for each variable."""
     machine, found = _Descent(program), dict[Sample, None]()
-    for fuel in [12, 20, 6, 12, 3, 8, 1, 0] * (1 + count // 3):
+    for fuel in [40, 20, 30, 12, 6, 3, 1, 0] * (1 + count // 3):
         machine.fuel = fuel
         with suppress(OutOfSteps, StopIteration):
             terms = reify(*next(machine.search(entry, _DESCENT_STEPS))).terms

@@ -19,7 +19,7 @@ def conspd(node: Node, driving: Driving) -> Step:
     atoms = node.configuration
     if len(atoms) == 1:
         static = driving.is_static(atoms[0])
-        step = None if static else generalize(node, driving.whistle)
+        step = None if static else generalize(node, driving)
         return step or join(atoms, 0, driving.unfold(atoms[0]), watched=not static)
     if free := driving.propagate(atoms):
         return free

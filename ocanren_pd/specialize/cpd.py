@@ -32,7 +32,7 @@ def cpd(node: Node, driving: Driving) -> Step:
             if len(ancestor) < len(atoms):
                 return _split_around(ancestor, atoms, driving.whistle)
     static = driving.is_static(atoms[0])
-    if not static and (general := generalize(node, driving.whistle)):
+    if not static and (general := generalize(node, driving)):
         return general
     atoms = tuple(atom._replace(trail=()) for atom in atoms)
     return join(atoms, 0, driving.unfold(atoms[0]), watched=not static)
@@ -52,7 +52,7 @@ def _local_step(node: Node, driving: Driving) -> Unfold | None:
     for index, leaves in safe:
         if leaves > node.width:
             continue
-        if index == 0 and atoms[0].relation in driving.structure.finite:
+        if index == 0 and driving.is_table(atoms[0]):
             if informs(step := driving.select(atoms, 0), atoms):
                 return step
         elif _is_fed(index, atoms, driving):

@@ -13,13 +13,14 @@ from ..core.goals import Diseq, Program, Unify
 from ..core.normal import Clause
 from ..core.terms import Term, Var, replace, variables
 from ..core.unify import Unifier, decide
-from .graph import Atom, Branch, Configuration, Unfold, canonical
+from .graph import Atom, Branch, Configuration, Unfold, canonical, size_of
 from .structure import Structure
 from .termination import Termination
 from .whistle import Whistle
 
 MAX_LEAVES = 32  # of a call that is unfolded in isolation
 _MAX_ISOLATED_STEPS = 150
+_MAX_TABLE = 150  # nodes of the data that a call in isolation may recurse over
 
 
 class Outlook(NamedTuple):
@@ -37,11 +38,17 @@ class Driving:
         self.termination = Termination(self.structure)
         self.procedures = self.structure.procedures
         self.effort = 0  # clauses tried
-        self._outlooks: dict[Hashable, Outlook | None] = {}
+        self._outlooks: dict[Hashable, Outlook] = {}
 
     def is_static(self, atom: Atom) -> bool:
         """Not recursive, so it can be unfolded without asking the whistle."""
         return atom.relation in self.procedures and atom.relation not in self.structure.recursive
+
+    def is_table(self, atom: Atom) -> bool:
+        """Whether a call has few enough answers to list: no recursion, or only over known data."""
+        if atom.relation in self.structure.finite:
+            return True
+        return size_of((atom,)) <= _MAX_TABLE and self.termination.finishes_after(atom, ())
 
     def unfold(self, atom: Atom) -> list[Branch]:
         """One step: a branch for each clause that does not fail."""
@@ -70,10 +77,11 @@ class Driving:
         bindings = {var: term for var, term in solved.items() if var not in local}
         return Branch(bindings, checks[1] + checks[0], tuple(atoms))
 
-    def unfold_in_isolation(self, atom: Atom) -> list[Branch] | None:
-        """Unfold until only recursive calls and real choices are left. None if that is too much."""
-        own, leaves = variables(atom.args), []
-        stack = self.unfold(atom)[::-1]
+    def unfold_in_isolation(self, atom: Atom) -> list[Branch]:
+        """Unfold until only open-ended calls are left; just one step, if that is too much."""
+        own, leaves = variables(atom.args), list[Branch]()
+        first = self.unfold(atom)
+        stack = first[::-1]
         for _ in range(_MAX_ISOLATED_STEPS):
             if not stack:
                 return leaves
@@ -90,7 +98,7 @@ class Driving:
                     bindings = {v: replace(t, inner.bindings) for v, t in branch.bindings.items()}
                     bindings |= {var: term for var, term in inner.bindings.items() if var in own}
                     stack.append(Branch(bindings, constraints + inner.constraints, inner.atoms))
-        return None
+        return first
 
     def _isolated_step(self, atoms: Configuration) -> Unfold | None:
         for index, atom in enumerate(atoms):
@@ -98,7 +106,7 @@ class Driving:
                 branches = self.unfold(atom)
                 if not branches or (len(branches) == 1 and self.is_static(atom)):
                     return join(atoms, index, branches)
-        if atoms and atoms[0].relation in self.structure.finite:
+        if atoms and self.is_table(atoms[0]):
             return join(atoms, 0, self.unfold(atoms[0]))
         return None
 
@@ -109,16 +117,13 @@ class Driving:
         if key not in self._outlooks:
             leaves = self.unfold_in_isolation(atom)
             most = len(self.procedures[atom.relation].clauses)
-            self._outlooks[key] = None
-            if leaves is not None:
-                informative = all(leaf.bindings or not leaf.atoms for leaf in leaves)
-                self._outlooks[key] = Outlook(len(leaves), len(leaves) < most, informative)
+            informative = all(leaf.bindings or not leaf.atoms for leaf in leaves)
+            self._outlooks[key] = Outlook(len(leaves), len(leaves) < most, informative)
         return self._outlooks[key]
 
     def select(self, atoms: Configuration, index: int, watched: bool = False) -> Unfold:
         """Unfold a call in isolation, and join its leaves back."""
-        leaves = self.unfold_in_isolation(atoms[index])
-        return join(atoms, index, self.unfold(atoms[index]) if leaves is None else leaves, watched)
+        return join(atoms, index, self.unfold_in_isolation(atoms[index]), watched)
 
     def propagate(self, atoms: Configuration) -> Unfold | None:
         """A step that costs nothing: a call that fails, or a static one with a single outcome."""

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from ..core.generalization import msg
+from .driving import Driving
 from .graph import Atom, Configuration, Generalize, Node, Split, canonical
-from .whistle import Whistle
 
 
-def generalize(node: Node, whistle: Whistle) -> Generalize | None:
+def generalize(node: Node, driving: Driving) -> Generalize | None:
     """None if no embedded ancestor makes `node` more general. That can happen only so often."""
     current = node.configuration
-    for ancestor in whistle(node):
-        if len(ancestor) == len(current):
+    for ancestor in driving.whistle(node):
+        if len(ancestor) == len(current) and _unfold_alike(ancestor, current, driving):
             old, new = ([arg for atom in it for arg in atom.args] for it in (ancestor, current))
             terms, instance = msg(old, new)
             args = iter(terms)
@@ -22,6 +22,16 @@ def generalize(node: Node, whistle: Whistle) -> Generalize | None:
             if canonical(general) != canonical(current):
                 return Generalize(general, instance)
     return None
+
+
+def _unfold_alike(old: Configuration, new: Configuration, driving: Driving) -> bool:
+    """A call that unfolds differently has put what grew to use (as with characteristic trees).
+
+    There are finitely many outlooks, so this only puts the generalization off.
+    """
+    return not driving.whistle.constants or all(
+        driving.outlook(a) == driving.outlook(b) for a, b in zip(old, new, strict=True)
+    )
 
 
 def split(configuration: Configuration) -> Split:

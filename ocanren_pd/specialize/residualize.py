@@ -19,7 +19,7 @@ from ..core.goals import (
     terms_of,
 )
 from ..core.normal import Procedure
-from ..core.terms import Con, Var, variables
+from ..core.terms import CONS, SUCC, Con, Var, variables
 from .graph import Branch, Configuration, Fold, Generalize, Node, Split, Unfold, nodes, variables_of
 
 _MAX_NAME = 40
@@ -93,12 +93,12 @@ def name_of(configuration: Configuration) -> str:
     """`evalo_true` for `evalo s fm true`, and `maxo_lengtho` for a conjunction of the two."""
     words = []
     for atom in configuration:
-        words.append(atom.relation.name)
+        words.append(atom.relation.name.strip("_"))
         for arg in atom.args:
             if isinstance(arg, Con) and arg.symbol.name == "Some" and arg.ground and arg.args:
                 arg = arg.args[0]
-            if isinstance(arg, Con) and re.fullmatch(r"[`\"]?\w+\"?", arg.symbol.name):
-                words.append(arg.symbol.name.strip('`"').lower())
+            if isinstance(arg, Con) and arg.symbol not in (CONS, SUCC):
+                words += re.findall(r"^[`\"]?(\w+)\"?$", arg.symbol.name.lower(), re.ASCII)
     while len(words) > 1 and len("_".join(words)) > _MAX_NAME:
         words.pop()
     return "_".join(words)

@@ -31,7 +31,7 @@ class Structure:
         graph = {name: [it for it in to if it in everything] for name, to in everything.items()}
         groups = components(graph)
         self.component = {name: index for index, group in enumerate(groups) for name in group}
-        cyclic = {name for group in groups if is_cyclic(group, graph) for name in group}
+        cyclic = self._cyclic = {name for group in groups if is_cyclic(group, graph) for name in group}
         # Every cycle passes through one of these, so only they need the whistle.
         self.recursive = {name for name in cyclic if not self.procedures[name].auxiliary}
         calling_out = {name for name in graph if len(graph[name]) < len(everything[name])}
@@ -42,21 +42,24 @@ class Structure:
         self._find_inductive_arguments()
 
     def _find_inductive_arguments(self) -> None:
-        """An argument is inductive if a proper part of it is passed on round the recursion."""
+        """An argument is inductive if a proper part of it is passed on round the recursion.
+
+        So is an argument that a relation which is not recursive hands on to such a place.
+        """
         passed = [
             (name, index, callee, position, path)
             for name, rules in self.rules.items()
             for rule in rules
             for callee, args in rule.body
-            if self.component.get(callee) == self.component[name]
+            if self._is_round(name, callee) or (name not in self._cyclic and callee in self.rules)
             for index, pattern in enumerate(rule.head)
             for var, path in _paths(pattern, ())
             for position, arg in enumerate(args)
             if arg is var or (arg.size < pattern.size and var in variables(_last(arg)))
         ]
         # First all that is taken apart, then only what comes back to such a place.
-        for name, index, _, _, path in passed:
-            if path:
+        for name, index, callee, _, path in passed:
+            if path and self._is_round(name, callee):
                 self.inductive[name].add(index)
         for _ in self.procedures:
             more = [it for it in passed if it[3] in self.inductive[it[2]]]
@@ -65,6 +68,9 @@ class Structure:
                 break
             for name, index, *_ in more:
                 self.inductive[name].add(index)
+
+    def _is_round(self, caller: Relation, callee: Relation) -> bool:
+        return self.component.get(callee) == self.component[caller]
 
     def spine(self, term: Term) -> list[Term]:
         """The unknown parts of `term` that recursion can reach, such as the tail of a list."""
