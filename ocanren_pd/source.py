@@ -89,7 +89,20 @@ def from_bytes(data: bytes, path: str | os.PathLike[str], force: bool = False) -
 
 def plain(text: str, path: str) -> Source:
     """A snippet such as a `--goal`, given as an ordinary string, which is taken as UTF-8."""
-    return _without([], text.encode("utf-8", "surrogateescape").decode("latin-1"), path, b"")
+    return verbatim(text.encode("utf-8", "surrogateescape").decode("latin-1"), path)
+
+
+def verbatim(text: str, path: str) -> Source:
+    """Text that is Latin-1 already, with any generated code left in."""
+    return _without([], text, path, b"")
+
+
+def decoded(text: str) -> str:
+    """A piece of a source, for people to read: as UTF-8 if it is that, else as Latin-1."""
+    try:
+        return text.encode("latin-1").decode()
+    except UnicodeError:
+        return text
 
 
 def _without(regions: list[markers.Region], whole: str, path: str, bom: bytes) -> Source:

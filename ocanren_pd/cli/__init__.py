@@ -15,9 +15,17 @@ from contextlib import suppress
 from types import FrameType
 
 from .. import __version__
-from . import console, convert, pp, restore, specialize
+from . import console, convert, explain, pp, restore, run, specialize, verify
 
-COMMANDS = {"specialize": specialize, "restore": restore, "pp": pp, "convert": convert}
+COMMANDS = {
+    "specialize": specialize,
+    "restore": restore,
+    "pp": pp,
+    "run": run,
+    "verify": verify,
+    "explain": explain,
+    "convert": convert,
+}
 
 
 class _Stopped(BaseException):

@@ -73,6 +73,18 @@ def add_force(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def count(text: str) -> int:
+    if not text.isascii() or not text.isdigit() or not 0 < len(text.lstrip("0")) < 16:
+        raise argparse.ArgumentTypeError(f"expected a positive number, not {text!r}")
+    return int(text)
+
+
+def add_steps(parser: argparse.ArgumentParser, default: int, meaning: str) -> None:
+    parser.add_argument(
+        "--steps", type=count, default=default, metavar="N", help=f"{meaning} (default: {default})"
+    )
+
+
 def add_rewriting(parser: argparse.ArgumentParser) -> None:
     """For a command that rewrites many files."""
     parser.add_argument(

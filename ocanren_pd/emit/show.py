@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from ..core.goals import Diseq
 from ..core.terms import CONS, NIL, SUCC, TUPLE, ZERO, Con, Opaque, Term, Var, unroll
 from ..core.text import Level, Text, apply, list_of, tuple_of
 
@@ -36,3 +37,10 @@ def show(term: Term, name: Callable[[Var], str] = lambda var: var.name) -> Text:
         return Text("{ " + "; ".join(f"{field} = {it.text}" for field, it in fields) + " }")
     head = Text(symbol.name, Level.APPLY if symbol.name.startswith("-") else Level.ATOM)
     return apply(head, [tuple_of(args)] if args else [])
+
+
+def show_answer(names: Sequence[str], terms: Sequence[Term], unequal: Sequence[Diseq]) -> str:
+    """`x = [_0], y = 2 where _0 =/= 1`"""
+    text = ", ".join(f"{name} = {show(it).text}" for name, it in zip(names, terms, strict=True))
+    constraints = [f"{show(it.left).text} =/= {show(it.right).text}" for it in unequal]
+    return (text or "yes") + (f" where {' and '.join(constraints)}" if constraints else "")

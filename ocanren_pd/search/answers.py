@@ -36,21 +36,22 @@ def solve(machine: Interpreter, query: Definition, steps: int, most: int | None 
     answers = []
     try:
         for values, state in islice(machine.search(query, steps), most):
-            answers.append(reify(values, state))
+            answers.append(reify(values, state, bare=True))
+            machine.charge(answers[-1].terms)
     except OutOfSteps:
         return Outcome(answers, finished=False, out_of_steps=True)
     return Outcome(answers, finished=len(answers) != most, out_of_steps=False)
 
 
-def reify(values: Values, state: State) -> Answer:
+def reify(values: Values, state: State, bare: bool = False) -> Answer:
     bindings, waiting, _ = state
     names: dict[Cell, Var] = {}
-    terms = [to_term(value, bindings, names) for value in values]
+    terms = [to_term(value, bindings, names, bare) for value in values]
     renaming = numbering(terms)
     order = variables(renaming.values())
     constraints = set()
     for pair in (pair for pairs in waiting.values() for pair in pairs):
-        left, right = (replace(to_term(side, bindings, names), renaming) for side in pair)
+        left, right = (replace(to_term(side, bindings, names, bare), renaming) for side in pair)
         if constraint := _solved(left, right, order):
             constraints.add(constraint)
     strongest = [a for a in constraints if not any(b != a and _implies(b, a) for b in constraints)]

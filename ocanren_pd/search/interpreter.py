@@ -75,6 +75,10 @@ class Interpreter:
         except RecursionError:  # a cycle with no suspension, which overflows in OCaml too
             raise OutOfSteps from None
 
+    def charge(self, answer: Sequence[Term]) -> None:
+        """Count reading an answer against the limit: an endless search has ever larger ones."""
+        self.limit -= sum(term.size for term in answer) // 4
+
     def _check(self) -> None:
         if self.steps() > self.limit:
             raise OutOfSteps
@@ -107,7 +111,7 @@ class Interpreter:
             value = ground(term)
             return lambda _: value
         if isinstance(term, Opaque) and not self.lenient:
-            return _foreign
+            return _foreign(term.symbol.name)
         name, symbol = term.symbol.name, term.symbol
         args = [self._term(arg, scope) for arg in term.args]
         if len(args) == 2:
@@ -137,7 +141,7 @@ class Interpreter:
                 return lambda values, state: lambda: code(values, state)
             case Call(relation, args) if relation in self.program:
                 return self._call(relation, [self._term(arg, scope) for arg in args])
-        return (lambda _, state: (state, None)) if self.lenient else _foreign
+        return (lambda _, state: (state, None)) if self.lenient else _foreign("a barrier")
 
     def _conj(self, codes: list[Code]) -> Code:
         if not codes:
@@ -201,5 +205,8 @@ class Interpreter:
         return run
 
 
-def _foreign(*_: object) -> Any:
-    raise Foreign
+def _foreign(what: str) -> Callable[..., Any]:
+    def stop(*_: object) -> Any:
+        raise Foreign(what)
+
+    return stop

@@ -6,7 +6,7 @@ seeded random descent finds answers of a useful size. A query then gives some of
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import combinations
 from random import Random
@@ -20,6 +20,7 @@ from .state import State
 Sample = tuple[Term, ...]  # an argument for each parameter
 
 _DESCENT_STEPS = 600
+_STRANGER = Con(Symbol("<other>"))
 _MAX_ANSWER = 300  # nodes
 
 
@@ -65,16 +66,21 @@ class _Descent(Interpreter):
         return run
 
 
+def grounded(terms: Sample) -> Sample:
+    """With a new constant for each variable. That satisfies every disequality of an answer."""
+    constants = {it: Con(Symbol(f"<{n}>")) for n, it in enumerate(variables(terms))}
+    return tuple(replace(term, constants) for term in terms)
+
+
 def ground_answers(program: Program, entry: Definition, count: int) -> list[Sample]:
-    """Up to `count` different answers, largest first, with a new constant for each variable."""
+    """Up to `count` different answers, largest first."""
     machine, found = _Descent(program), dict[Sample, None]()
     for fuel in [40, 20, 30, 12, 6, 3, 1, 0] * (1 + count // 3):
         machine.fuel = fuel
         with suppress(OutOfSteps, StopIteration):
             terms = reify(*next(machine.search(entry, _DESCENT_STEPS))).terms
-            names = {it: Con(Symbol(f"K{n}")) for n, it in enumerate(variables(terms))}
             if sum(term.size for term in terms) <= _MAX_ANSWER:
-                found[tuple(replace(term, names) for term in terms)] = None
+                found[grounded(terms)] = None
         if len(found) > count:
             break
     return sorted(found, key=lambda answer: -sum(term.size for term in answer))[:count]
@@ -86,16 +92,20 @@ def directions(arity: int, every: bool) -> list[Sequence[int]]:
     return [given for size in sizes if size > 0 for given in combinations(range(arity), size)]
 
 
-def samples(program: Program, entry: Definition, answers: int, every: bool) -> Iterator[Sample]:
-    """The most general query, each answer in each direction, and mixtures that mostly fail."""
+def samples(program: Program, entry: Definition, answers: int, every: bool) -> list[Sample]:
+    """The most general query, each answer in each direction, and some that should fail.
+
+    Those mix two answers, or with `every`, have one argument that no clause has heard of.
+    """
     params = entry.params
-    seen: set[Sample] = {params}
-    yield params
     found = ground_answers(program, entry, answers)
-    mixed = [(*a[:-1], b[-1]) for a, b in zip(found, found[1:], strict=False) if params]
-    for answer in found + mixed:
-        for given in directions(len(params), every)[: None if every or answer in found else 1]:
-            sample = tuple(answer[i] if i in given else it for i, it in enumerate(params))
-            if sample not in seen:
-                seen.add(sample)
-                yield sample
+    made = [params]
+    for answer in found:
+        for given in directions(len(params), every):
+            made.append(tuple(answer[i] if i in given else it for i, it in enumerate(params)))
+    strangers = [_STRANGER] if every else []
+    for index in range(len(params))[0 if every else -1 :]:
+        for answer, other in zip(found, [*found[1:], None], strict=False):
+            for value in [other[index]] if other else strangers:
+                made.append((*answer[:index], value, *answer[index + 1 :]))
+    return list(dict.fromkeys(made))

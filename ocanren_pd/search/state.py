@@ -166,9 +166,10 @@ def forbid(left: Value, right: Value, state: State, work: Work) -> State | None:
     return bindings, constraints, scope
 
 
-def to_term(value: Value, bindings: dict[Cell, Value], names: dict[Cell, Var]) -> Term:
+def to_term(value: Value, bindings: dict[Cell, Value], names: dict[Cell, Var], bare: bool) -> Term:
+    """With `bare`, symbols forget how they were spelled, so that equal values are equal terms."""
     value = walk(value, bindings, Work())
     if type(value) is Cell:
         return names.setdefault(value, Var("_"))
-    symbol: Symbol = value[2]
-    return Con(symbol, tuple([to_term(arg, bindings, names) for arg in value[FIRST_ARG:]]))
+    symbol = Symbol(value[0]) if bare else value[2]
+    return Con(symbol, tuple([to_term(arg, bindings, names, bare) for arg in value[FIRST_ARG:]]))

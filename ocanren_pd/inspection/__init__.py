@@ -1,0 +1,1 @@
+"""Seeing why the output can be trusted: running goals, comparing versions, drawing graphs."""

@@ -1,0 +1,44 @@
+"""Answering a goal with the interpreter."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import islice
+
+from ..deep import deep
+from ..emit.show import show_answer
+from ..errors import Error
+from ..ocaml.reader import Reader
+from ..options import Options
+from ..search.answers import reify
+from ..search.interpreter import Foreign, Interpreter, OutOfSteps
+from ..source import Source
+
+
+@deep
+def run(
+    source: Source,
+    options: Options,
+    goal: str,
+    most: int | None,
+    steps: int,
+    emit: Callable[[str], None],
+) -> tuple[int, bool]:
+    """Pass each answer to `emit`, in OCanren's order. Gives their number, and if steps ran out."""
+    reader = Reader(source, options)
+    entry = reader.query(goal, "--goal")
+    assert entry.definition
+    names = [param.name for param in entry.definition.params]
+    machine, count = Interpreter(reader.program), 0
+    try:
+        for values, state in islice(machine.search(entry.definition, steps), most):
+            answer = reify(values, state)
+            machine.charge(answer.terms)
+            emit(show_answer(names, answer.terms, answer.disequalities()))
+            count += 1
+    except OutOfSteps:
+        return count, True
+    except Foreign as foreign:
+        message = f"the search came to code that only OCaml can run: {foreign}"
+        raise Error(message, entry.span.location) from None
+    return count, False

@@ -1,0 +1,111 @@
+"""Comparing each entry with its original on generated queries.
+
+A relation's new version is read back from the generated text, so the emitter is checked too. In
+a file that was rewritten in place, that text is the one on disk, even if it is stale or edited.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from .. import markers
+from ..choose import Version
+from ..core.goals import layered
+from ..core.text import Level
+from ..deep import deep
+from ..emit.show import show, show_answer
+from ..entrywise import Entrywise, LeftAlone
+from ..errors import Location
+from ..ocaml.entries import Entry
+from ..ocaml.reader import Reader
+from ..options import Options
+from ..pipeline import plan
+from ..search.compare import Side, Verdict, compare
+from ..search.interpreter import Interpreter
+from ..search.samples import query_of, samples
+from ..source import Source, verbatim
+
+_ANSWERS = 4  # that queries are made from
+
+
+@dataclass(slots=True)
+class Finding:
+    name: str
+    location: Location
+    rewritten: bool = False
+    verdicts: Counter[Verdict] = field(default_factory=Counter)
+    counterexample: list[str] = field(default_factory=list)
+
+
+@deep
+def verify(source: Source, on_disk: str, options: Options, steps: int) -> list[Finding]:
+    """`on_disk` is the text of the file with whatever generated code it has."""
+    reader = Reader(source, options)
+    if not source.cuts or options.goals:
+        on_disk = markers.insert(source.text, plan(source, options).insertions)
+    relations = dict(_relations(reader, verbatim(on_disk, source.path), options))
+    queries = dict(_queries(reader, options))
+    findings = []
+    for entry in reader.entries + reader.goals:
+        findings.append(Finding(entry.name, entry.span.location))
+        new = relations.get(id(entry)) or queries.get(id(entry))
+        if new and entry.definition:
+            _compare(Version(reader.program, entry.definition), new, steps, findings[-1])
+    return findings
+
+
+def _relations(reader: Reader, whole: Source, options: Options) -> Iterator[tuple[int, Version]]:
+    """The `id` of each relation that generated code shadows, with that code."""
+    blocks = [it for it in markers.find(whole.text, force=True) if it.goal is None]
+    both = Reader(whole, replace(options, goals=()))
+    originals: dict[str, list[Entry]] = {}
+    for entry in reader.entries + reader.goals:
+        originals.setdefault(entry.name, []).append(entry)
+    latest: dict[str, Entry] = {}
+    for entry in (it for it in both.entries if it.entity and originals.get(it.name) is not None):
+        if not any(block.start <= entry.span.start < block.end for block in blocks):
+            latest.update({entry.name: it for it in originals[entry.name][:1]})
+            del originals[entry.name][:1]
+        elif entry.definition and entry.name in latest:
+            yield id(latest[entry.name]), Version(both.program, entry.definition)
+
+
+def _queries(reader: Reader, options: Options) -> Iterator[tuple[int, Version]]:
+    """A query has no name to be read back by, so it is taken from before the emitter."""
+    if all(entry.entity for entry in reader.entries):
+        return
+    file = Entrywise(reader, options)
+    for entry in file.entries:
+        with suppress(LeftAlone):
+            result = file.optimize(entry).optimized
+            if result.strategy and not entry.entity:
+                program, definition = result.lowered()
+                yield id(entry), Version(layered(program, reader.program), definition)
+
+
+def _compare(old: Version, new: Version, steps: int, finding: Finding) -> None:
+    finding.rewritten = True
+    if len(old.entry.params) != len(new.entry.params):
+        finding.counterexample = ["the generated code takes another number of arguments"]
+        return
+    machines = Interpreter(old.program), Interpreter(new.program)
+    # Answers of the new version are queries too: they find what the original would reject.
+    made = samples(*old, _ANSWERS, every=True) + [
+        sample for sample in samples(*new, _ANSWERS, every=False) if all(it.ground for it in sample)
+    ]
+    for sample in dict.fromkeys(made):
+        queries = query_of(old.entry, sample), query_of(new.entry, sample)
+        verdict, problem, answer = compare(*map(Side, machines, queries), steps=steps)
+        finding.verdicts[verdict] += 1
+        if verdict is Verdict.DIFFERENT:
+            args = [show(term).within(Level.PREFIX) for term in sample]
+            finding.counterexample = [f"query:  {' '.join([finding.name, *args])}"]
+            if answer:
+                names = [param.name for param in queries[0].params]
+                shown = show_answer(names, answer.terms, answer.disequalities())
+                finding.counterexample.append(f"answer: {shown}")
+            finding.counterexample.append(problem)
+            return
