@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 
 from .choose import Version
+from .core.goals import Definition, free_variables
 from .core.terms import Var
 from .core.text import Text, identifier, tuple_of
 from .emit.ocanren import Emitter
@@ -19,33 +20,53 @@ from .ocaml.lexer import tokens
 from .ocaml.spell import Speller
 from .ocaml.values import Value
 
+_TEMPLATE = "ocanren.ml.j2"
+
 
 def insertions(entry: Entry, version: Version, speller: Speller, text: str) -> list[Insertion]:
-    syntax = macros("ocanren.ml.j2")
     emitter = Emitter(version.program, speller, [version.entry.body])
-    own = entry.entity.path[-1:] if entry.entity else ()
-    params = [param for param in version.entry.params if param not in entry.outer]
-    names = {var: identifier([name]).text for var, name in entry.outer.items()}
-    if entry.kind == "quoted query":  # its variables are those of the `ocanrun`
-        names |= {param: param.name for param in params}
-    else:
-        names |= emitter.parameters(params, [*own, *entry.outer.values()])
+    names = _names(entry, version.entry, emitter)
     body = emitter.expression(version.entry.body, names)
     patterns = [_pattern(label, arg, names) for label, arg in entry.args]
+    # The user's own text may have had warnings turned off where it stood.
+    place = _shadowing if entry.entity else _wrapping
+    return place(entry, patterns, body, speller.quotes_text, text)
+
+
+def _names(entry: Entry, definition: Definition, emitter: Emitter) -> dict[Var, str]:
+    names = {var: identifier([name]).text for var, name in entry.outer.items()}
+    params = [param for param in definition.params if param not in entry.outer]
+    if entry.kind == "quoted query":  # its variables are those of the `ocanrun`
+        return names | {param: param.name for param in params}
     if entry.entity:
-        # Nothing may use the new name, and the user's own text may have had warnings turned off.
-        warnings = "-a" if speller.quotes_text else "-32"
-        code = syntax.shadow(identifier(own).text, patterns, body, warnings)
-        if entry.item.span.source.text is not text:
-            return [Insertion(end_of(text), _indented(code, ""), "block")]
-        indent = _indentation(text, entry.item.span.start)
-        return [
-            Insertion(_after(text, entry.item.span.end), _indented(code, indent), "block", indent)
-        ]
-    if entry.kind == "branch":
-        body = syntax.silenced(body) if speller.quotes_text else body
-    elif entry.kind != "quoted query":
-        body = syntax.function(patterns, body, "-a" if speller.quotes_text else "-27")
+        return emitter.parameters(params, entry.entity.path[-1:])
+    used = free_variables(definition.body)
+    names |= emitter.parameters(params, entry.outer.values())
+    return names | {param: "_" for param in params if param not in used}
+
+
+def _shadowing(
+    entry: Entry, patterns: list[str], body: str, silent: bool, text: str
+) -> list[Insertion]:
+    assert entry.entity
+    name = identifier(entry.entity.path[-1:]).text
+    # Warning 32, because nothing may use the new name.
+    code = macros(_TEMPLATE).shadow(name, patterns, body, "-a" if silent else "-32")
+    item = entry.item.span
+    if item.source.text is not text:  # a `--goal`
+        return [Insertion(end_of(text), _indented(code, ""), "block")]
+    indent = _indentation(text, item.start)
+    return [Insertion(_after(text, item.end), _indented(code, indent), "block", indent)]
+
+
+def _wrapping(
+    entry: Entry, patterns: list[str], body: str, silent: bool, text: str
+) -> list[Insertion]:
+    syntax = macros(_TEMPLATE)
+    if silent:
+        body = syntax.silenced(body)
+    if entry.kind in ("query", "labelled query"):
+        body = syntax.function(patterns, body)
     kind = "query" if entry.kind == "branch" else entry.kind.replace(" ", "_")
     before, after = getattr(syntax, f"before_{kind}")(), getattr(syntax, f"after_{kind}")(body)
     after = _indented(after, _indentation(text, entry.span.start) + "  ").lstrip()

@@ -18,7 +18,7 @@ from toolchain import (
 SEARCH_ORDER = ROOT / "tests" / "recorded" / "search_order.ml"
 AS_WRITTEN = [
     path
-    for folder in ("programs", "paper")
+    for folder in ("programs", "paper", "fusion")
     for path in sorted((FIXTURES / folder).glob("*.ml"))
     if not path.name.endswith(".camlp5.ml")
 ]

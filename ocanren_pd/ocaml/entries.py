@@ -48,7 +48,7 @@ class Relations:
     def __init__(self, lifter: Lifter) -> None:
         self.lifter = lifter
         self.evaluator = lifter.evaluator
-        self._found: set[Global] = set()
+        self.found: set[Global] = set()
 
     def entry(self, entity: Global, item: Item) -> Entry | None:
         assert entity.binding
@@ -67,7 +67,7 @@ class Relations:
             return None  # data, a term, or another name for a combinator
         if not read(self.lifter, entry, function) and not self._ends_in_goal(entity):
             return None
-        self._found.add(entity)
+        self.found.add(entity)
         if place := ambiguity(entity.binding.value):
             entry.definition, entry.reason = None, _explained(Stuck(AMBIGUOUS, place), entry)
         return entry
@@ -85,8 +85,8 @@ class Relations:
                 case s.Let(bindings=bindings, body=body):
                     local |= {(it.pattern.name,): it.value for it in bindings}
                     stack.append((body, scope))
-                case s.Apply(function=s.Name(path=("@@",)), args=((_, body), _)):
-                    stack.append((body, scope))
+                case s.Apply(function=s.Name(path=("@@" | "|>" as pipe,)), args=(left, right)):
+                    stack.append(((left if pipe == "@@" else right)[1], scope))
                 case s.Lambda(body=body) | s.Apply(function=body):
                     stack.append((body, scope))
                 case s.Open(body=body):
@@ -100,7 +100,7 @@ class Relations:
                     stack.append((local[path], scope))
                 case s.Name(path=path):
                     meant = global_of(self.evaluator.lookup(scope.resolve(Global, path)))
-                    if meant and (meant in self._found or _makes_goal(meant)):
+                    if meant and (meant in self.found or _makes_goal(meant)):
                         return True
         return False
 

@@ -288,6 +288,8 @@ class Evaluator:
                 return self.apply(value, args) if args else value
             head = value
         snippet = snippet_of(head)
+        if isinstance(head, Unknown):
+            raise stuck_on(head)
         if isinstance(head, GoalValue):
             raise Stuck(primitives.TOO_MANY_ARGUMENTS)
         if not (isinstance(head, Function) and snippet and isinstance(snippet.expr, s.Lambda)):

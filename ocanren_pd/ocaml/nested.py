@@ -14,20 +14,19 @@ from dataclasses import dataclass
 from ..core.goals import Call, Delay, Disj, Goal, calls, subgoals
 from ..core.terms import Var
 from . import syntax as s
-from .entries import Entry, Kind, ambiguity, read
+from .entries import Entry, Kind, Relations, ambiguity, read
 from .environment import Env
 from .expressions import SEQUENCE
-from .lift import Lifter
 from .modules import Item
 from .parameters import parameters
 from .scope import Global
-from .values import Function, Stuck, Unknown
+from .values import Function, Stuck, Unknown, global_of
 from .view import is_plain
 
 
 @dataclass(frozen=True, slots=True)
 class Nested:
-    lifter: Lifter
+    relations: Relations
     item: Item
     owner: Global | None
     in_relation: bool
@@ -77,7 +76,7 @@ class Nested:
         for binding in let.bindings:
             yield from self._search(binding.value, inner if let.recursive else env)
         with suppress(Stuck):
-            values = self.lifter.evaluator.bind(let, env).locals
+            values = self.relations.evaluator.bind(let, env).locals
             inner = inner.bind(
                 {it: values[it] for it in names if not isinstance(values[it], Unknown | Var)}
             )
@@ -94,11 +93,12 @@ class Nested:
 
     def _is_function(self, expr: s.Expr, env: Env) -> bool:
         """A lambda or a partial application. We do not evaluate every argument to find out."""
-        evaluator = self.lifter.evaluator
+        evaluator = self.relations.evaluator
         if isinstance(expr, s.Apply) and isinstance(expr.function, s.Name):
             with suppress(Stuck):
-                wanted = parameters(evaluator, evaluator.evaluate(expr.function, env))
-                return len(wanted) > len(expr.args)
+                head = evaluator.evaluate(expr.function, env)
+                partial = len(parameters(evaluator, head)) > len(expr.args)
+                return partial or global_of(head) in self.relations.found
         return isinstance(expr, s.Lambda)
 
     def _branch(self, expr: s.Expr, env: Env) -> Entry | None:
@@ -120,7 +120,7 @@ class Nested:
         return [entry]
 
     def _read(self, kind: Kind, expr: s.Expr, span: s.Span, env: Env) -> Entry | None:
-        evaluator = self.lifter.evaluator
+        evaluator = self.relations.evaluator
         try:
             value = evaluator.evaluate(expr, env)
         except Stuck:
@@ -128,7 +128,7 @@ class Nested:
         if not (evaluator.is_goal(value) if kind == "branch" else isinstance(value, Function)):
             return None
         entry = Entry(kind=kind, name=kind, span=span, item=self.item, env=env, owner=self.owner)
-        read(self.lifter, entry, value)
+        read(self.relations.lifter, entry, value)
         visible = all(env.locals.get(name) is var for var, name in entry.outer.items())
         return entry if visible and not ambiguity(expr) else None
 

@@ -8,6 +8,7 @@ So is what `wc` reaches: its wildcard passes for a variable, and does not behave
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Iterator
+from typing import NamedTuple
 
 from ..core.callgraph import closure
 from . import syntax as s
@@ -51,9 +52,9 @@ def order_sensitive(
         is_relation = any(entity in relations for entity in item.globals)
         bindings = _local_bindings(item)
         local = committing_locals(item, bindings)
-        for head, args, scope in _applications(item):
+        for head, args, scope, called in _uses(item):
             entity = scope.resolve(Global, head.path)
-            unreadable = is_relation and not entity.known and given_goal(args, scope)
+            unreadable = called and is_relation and not entity.known and given_goal(args, scope)
             if unreadable or commits(entity) or head.path[0] in local:
                 given = _with_locals(args, bindings)
                 roots += [it for arg in given for it in mentions(arg, scope)]
@@ -66,11 +67,19 @@ def _is_committing(entity: Global) -> bool:
     return entity.path[-1] in _COMMITTING and entity.path[0] == "OCanren"
 
 
-def _applications(item: Item) -> Iterator[tuple[s.Name, list[s.Expr], Scope]]:
-    """Each name with what it may be applied to, also through `@@`, `|>` or another function."""
-    stack = [(value, item.scope) for value in item.values]
+class _Use(NamedTuple):
+    """A name with what it may be applied to, also through `@@`, `|>` or another function."""
+
+    name: s.Name
+    args: list[s.Expr]
+    scope: Scope
+    called: bool  # it is the function of an application, and no local variable
+
+
+def _uses(item: Item) -> Iterator[_Use]:
+    stack = [(value, item.scope, frozenset[str]()) for value in item.values]
     while stack:
-        expr, scope = stack.pop()
+        expr, scope, bound = stack.pop()
         if isinstance(expr, s.Open):
             scope = scope.opened(expr.path, expr.alias)
         elif isinstance(expr, s.Apply):
@@ -79,8 +88,9 @@ def _applications(item: Item) -> Iterator[tuple[s.Name, list[s.Expr], Scope]]:
             for word in words:
                 head = word.function if piped and isinstance(word, s.Apply) else word
                 if isinstance(head, s.Name):
-                    yield head, [other for other in words[1:] if other is not word], scope
-        stack.extend((part, scope) for part, _ in s.scoped_parts(expr))
+                    called = (piped or word is expr.function) and head.path[0] not in bound
+                    yield _Use(head, [it for it in words if it is not word], scope, called)
+        stack.extend((part, scope, bound.union(names)) for part, names in s.scoped_parts(expr))
 
 
 def _local_bindings(item: Item) -> list[s.Binding]:

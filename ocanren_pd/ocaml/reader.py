@@ -48,7 +48,7 @@ class Reader:
             yield from relations
             if not any(relation.definition for relation in relations):
                 owner = owners[0] if owners else None
-                yield from Nested(self.lifter, item, owner, bool(relations)).entries(value)
+                yield from Nested(self._relations, item, owner, bool(relations)).entries(value)
 
     def query(self, text: str, flag: str) -> Entry:
         """A definition, or a goal whose unknown names and missing arguments are its variables."""
@@ -68,8 +68,7 @@ class Reader:
         """The entries that may run under `only_head` or the like."""
         entries = self.entries + self.goals
         items = [*self.items, *[goal.item for goal in self.goals], *self.project.instances]
-        relations = {entry.entity for entry in entries if entry.entity}
-        reached, committing = order_sensitive(items, self.evaluator.effects, relations)
+        reached, committing = order_sensitive(items, self.evaluator.effects, self._relations.found)
         # A functor's instance is another entity than the relation that we rewrite, with its text.
         texts = {_place(it.binding.span) for it in reached if isinstance(it, Global) and it.binding}
         around = {_place(item.span) for item in committing}

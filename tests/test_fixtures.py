@@ -1,0 +1,115 @@
+"""Specialized fixtures compile under dune's default warnings, and print what they printed."""
+
+import functools
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from fixture_sets import EXTENDED, PORTABLE, executable, expected, label, obstacle, whole_text
+from toolchain import Toolchain, split_fixture
+
+from ocanren_pd import Options, specialize_bytes
+from ocanren_pd.api import Result
+from ocanren_pd.options import Strategy
+
+
+class Way(NamedTuple):
+    strategy: Strategy
+    with_queries: bool = False
+
+    def __str__(self) -> str:
+        return self.strategy + ("+queries" if self.with_queries else "")
+
+
+WAYS = [Way("auto"), Way("conspd"), Way("cpd"), Way("cpd", with_queries=True)]
+ALL = PORTABLE + EXTENDED
+COMMITTED = "may run under only_head"
+PLAIN = "a branch on a plain OCaml value"
+BARRIERS = "barriers"
+# Under a named strategy, every entry is specialized but these, each with a part of its reason.
+LEFT: dict[str, dict[str, str]] = {
+    "programs/by_name": {"HO.double": BARRIERS},
+    "programs/committed": {
+        **dict.fromkeys(["direct", "wrapped", "inner", "outer", "passed", "local"], COMMITTED),
+        **dict.fromkeys(["argument", "(argument).relation", "slowly", "guard"], COMMITTED),
+        **dict.fromkeys(["once", "first_of", "First.first", *"abcde"], "only_head is opaque"),
+        **dict.fromkeys(["both", "query of both", "wild"], "wc"),
+        "otherwise": "condo2 is opaque",
+    },
+    "programs/data": {"light": "On is hidden", "dark": "Off is hidden"},
+    "programs/effects": {
+        "ticket": "line 7",
+        "shared": "line 7",
+        "dropped": "line 7",
+        "traced": "line 29",
+        "twice": BARRIERS,
+    },
+    "programs/higher_order": {"power": PLAIN}
+    | dict.fromkeys(["rev_onto", "compose", "either", "<|>", "iterate", "doubling"], BARRIERS),
+    "programs/impure": {"digit": COMMITTED, "is_bound": "debug_var"},
+    "programs/plain_values": {
+        "padded": f"line 15: {PLAIN}",
+        "styled": PLAIN,
+        "suffixed": "optional",
+        "same": "plain data",
+        "next": "plain data",
+    },
+    "programs/staged": {"copies": PLAIN},
+    "extensions/forms": {"sized": PLAIN},
+    "extensions/stateful": {"path": "Tabling", "not_from_two": "wildcard"},
+}
+
+
+@functools.cache
+def specialized(path: Path, way: Way) -> Result:
+    text = whole_text(path) if way.with_queries else split_fixture(path)[0]
+    return specialize_bytes(text.encode(), Options(strategy=way.strategy, read=()), path=path)
+
+
+@pytest.mark.parametrize("way", WAYS, ids=str)
+def test_specialized_fixtures_print_their_answers(
+    toolchain: Toolchain, tmp_path: Path, way: Way
+) -> None:
+    paths = [path for path in ALL if not obstacle(path, toolchain)]
+    programs = {
+        label(path): executable(
+            path, specialized(path, way).output, "" if way.with_queries else split_fixture(path)[1]
+        )
+        for path in paths
+    }
+    outcomes = toolchain.run(programs, tmp_path)
+    assert {name: it.error for name, it in outcomes.items() if it.error} == {}
+    assert {name: it.output for name, it in outcomes.items()} == {
+        label(it): expected(it) for it in paths
+    }
+
+
+@pytest.mark.parametrize("strategy", ["conspd", "cpd"])
+@pytest.mark.parametrize("path", ALL, ids=label)
+def test_entries_are_specialized_unless_listed(path: Path, strategy: Strategy) -> None:
+    entries = specialized(path, Way(strategy)).report.entries
+    left = {entry.name: entry.reason for entry in entries if entry.outcome == "unchanged"}
+    listed = LEFT.get(label(path), {})
+    assert left.keys() == listed.keys()
+    assert {name: why for name, why in left.items() if listed[name] not in why} == {}
+    assert len(entries) > len(left)
+
+
+@pytest.mark.parametrize(
+    "path", [it for it in ALL if it.parent.name in ("paper", "fusion")], ids=label
+)
+def test_auto_finds_a_gain(path: Path) -> None:
+    assert any(entry.strategy for entry in specialized(path, Way("auto")).report.entries)
+
+
+@pytest.mark.parametrize(
+    ("name", "queries"),
+    [("programs/higher_order", 5), ("programs/staged", 1), ("extensions/running", 3)],
+)
+def test_queries_are_specialized(name: str, queries: int) -> None:
+    (path,) = [it for it in ALL if label(it) == name]
+    entries = specialized(path, WAYS[-1]).report.entries
+    assert (
+        sum(it.name.startswith("query") and it.outcome == "specialized" for it in entries)
+        == queries
+    )
