@@ -13,12 +13,13 @@ _CLOSERS = {"{": "}", "(": ")", "[": "]"}
 
 @dataclass(frozen=True, slots=True)
 class Quoted:
-    """The goal between the braces of `ocanren { }`, or of `ocanrun (params) { }`."""
+    """The goal in `ocanren { }` or `ocanrun (params) { }`, or the term in 0.2's `ocanren ( )`."""
 
     tokens: list[Token]
     start: int
     end: int
     params: tuple[str, ...] = ()
+    is_term: bool = False
 
 
 @dataclass(slots=True)
@@ -55,6 +56,11 @@ def mask(text: str, base: int = 0) -> Masked:
             inside = words[index + 2 : close]
             result.quoted[word.start] = Quoted(inside, following.end, words[close].start)
             cover(word.start, words[close].end, b"(q", b")")
+            index = close
+        elif pair == ("ocanren", "(") and (close := closing(words, index + 1)):
+            inside, end = words[index + 1 : close + 1], words[close].end
+            result.quoted[word.start] = Quoted(inside, following.start, end, is_term=True)
+            cover(word.start, end, b"(q", b")")
             index = close
         elif pair == ("ocanrun", "(") and (query := _query(words, index + 1)):
             result.quoted[word.start] = query

@@ -19,7 +19,7 @@ _IMPERATIVE = re.compile(
     r"(Stdlib\.)?("
     r"(Array|Atomic|Buffer|Bytes|Format|Gc|Hashtbl|Lazy|Obj|Oo|Queue|Random|Scanf|Stack|Sys|Unix)"
     r"\..*|(Printf\.)?[efkb]*printf|(print|prerr|output|input|read|open|close)_\w+"
-    r"|!|:=|ref|incr|decr|raise|failwith|invalid_arg|exit|flush|==|!=|__)"
+    r"|!|:=|ref|incr|decr|raise|failwith|invalid_arg|exit|flush|__)"
 )
 
 
@@ -73,7 +73,8 @@ class Effects:
 
 def _is_imperative(node: Global | Expr) -> bool:
     if isinstance(node, Global):
-        if node.path[:2] == ("OCanren", "Tabling"):  # each application makes a table of its own
+        # Each tabling makes a table of its own, and `==` can tell a value from its copy.
+        if node.path[:2] == ("OCanren", "Tabling") or node.primitive == "==":
             return True
         return not node.known and bool(_IMPERATIVE.fullmatch(".".join(node.path)))
     return True

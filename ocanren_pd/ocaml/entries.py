@@ -8,10 +8,10 @@ from typing import Literal, TypeAlias
 
 from ..core.goals import Definition, free_variables
 from ..core.terms import Var
-from . import primitives
 from . import syntax as s
+from .appearances import Appearances
 from .environment import Env
-from .expressions import AMBIGUOUS, SEQUENCE
+from .expressions import AMBIGUOUS
 from .lift import Lifter, TooManyGoals
 from .modules import Item
 from .parameters import parameters
@@ -19,7 +19,6 @@ from .scope import Global
 from .values import UNIT, Args, Stuck, Unknown, Value, global_of, plain_tuple, stuck_on
 
 MAX_PARAMETERS = 64
-_GOAL_MAKERS = ("debug_var", "structural", "only_head", "condo2", "wc", "tabled", "tabledrec")
 
 # A branch is a goal inside a relation that cannot be read as a whole.
 Kind: TypeAlias = Literal["relation", "branch", "query", "labelled query", "quoted query"]
@@ -49,6 +48,7 @@ class Relations:
         self.lifter = lifter
         self.evaluator = lifter.evaluator
         self.found: set[Global] = set()
+        self._looks = Appearances(self.evaluator, self.found)
 
     def entry(self, entity: Global, item: Item) -> Entry | None:
         assert entity.binding
@@ -65,44 +65,12 @@ class Relations:
         function = self.evaluator.lookup(entity)
         if global_of(function) is not entity:
             return None  # data, a term, or another name for a combinator
-        if not read(self.lifter, entry, function) and not self._ends_in_goal(entity):
+        if not read(self.lifter, entry, function) and not self._looks.is_relation(entity):
             return None
         self.found.add(entity)
         if place := ambiguity(entity.binding.value):
             entry.definition, entry.reason = None, _explained(Stuck(AMBIGUOUS, place), entry)
         return entry
-
-    def _ends_in_goal(self, entity: Global) -> bool:
-        """Whether a definition that we could not evaluate looks like a relation all the same."""
-        assert entity.binding and entity.scope
-        stack, entered = [(entity.binding.value, entity.scope)], set()
-        local: dict[s.Path, s.Expr] = {}
-        while stack:
-            expr, scope = stack.pop()
-            match expr:
-                case s.GoalForm():
-                    return True
-                case s.Let(bindings=bindings, body=body):
-                    local |= {(it.pattern.name,): it.value for it in bindings}
-                    stack.append((body, scope))
-                case s.Apply(function=s.Name(path=("@@" | "|>" as pipe,)), args=(left, right)):
-                    stack.append(((left if pipe == "@@" else right)[1], scope))
-                case s.Lambda(body=body) | s.Apply(function=body):
-                    stack.append((body, scope))
-                case s.Open(body=body):
-                    stack.append((body, scope.opened(expr.path, expr.alias)))
-                case s.Match(cases=cases):
-                    stack.extend((case.body, scope) for case in cases)
-                case s.Other(what=what, parts=parts) if what in (SEQUENCE, AMBIGUOUS):
-                    stack.extend((part, scope) for part in parts[-1:])
-                case s.Name(path=path) if path in local and local[path] not in entered:
-                    entered.add(local[path])
-                    stack.append((local[path], scope))
-                case s.Name(path=path):
-                    meant = global_of(self.evaluator.lookup(scope.resolve(Global, path)))
-                    if meant and (meant in self.found or _makes_goal(meant)):
-                        return True
-        return False
 
 
 def read(lifter: Lifter, entry: Entry, value: Value) -> bool:
@@ -157,8 +125,3 @@ def _explained(stuck: Stuck, entry: Entry) -> str:
     place = stuck.cause.span.location
     file = "" if stuck.cause.span.source is entry.span.source else f" of {place.path}"
     return f"line {place.line}{file}: {stuck}"
-
-
-def _makes_goal(entity: Global) -> bool:
-    from_ocanren = entity.path[0] == "OCanren" and entity.path[-1] in _GOAL_MAKERS
-    return from_ocanren or entity.primitive in primitives.GOALS

@@ -119,7 +119,8 @@ class Evaluator:
         try:
             return self.apply(function, args)
         except Stuck as stuck:
-            if expr.span.verbatim or any(has_effect(arg) for _, arg in args):
+            # The user's text is kept as it is. Our own would only obscure the call.
+            if _is_users(expr) or any(has_effect(arg) for _, arg in args):
                 raise
             return self._classified(applied(Unknown, function, args, str(stuck)))
 
@@ -309,6 +310,10 @@ class Evaluator:
                 raise Stuck("a match that fails")
         result = self.evaluate(snippet.expr.body, env.bind(bound))
         return self.apply(result, rest) if rest else result
+
+
+def _is_users(expr: s.Expr) -> bool:
+    return expr.span.verbatim and expr.span.source.path != LIBRARY
 
 
 def _holds_goal(value: Value) -> bool:

@@ -90,7 +90,7 @@ def _other(tree: Tree, node: Node) -> Expr:
             if child.type != "field_expression" and "module" not in child.type:
                 found.append(expression(tree, child))
                 continue
-        elif child.type == "packed_pattern":
+        elif child.type == "package_pattern":
             searchable = False
         elif child.type in ("value_pattern", "value_name"):
             binds.append(tree.text(child))
@@ -110,6 +110,8 @@ def _quoted(tree: Tree, node: Node) -> Expr:
     except Unreadable:
         names = [s.Name(span.derived(), (it.text,)) for it in quoted.tokens if it.kind == "name"]
         goal = s.Other(span.derived(), "a quotation that we cannot parse", tuple(names))
+    if quoted.is_term:  # an empty `let` gives it the text to fall back on
+        return s.Let(span, False, (), goal)
     if node.type == "parenthesized_expression":
         return s.GoalForm(span, "ocanren", (), (goal,), delayed=False)
     params = tuple(s.Param(Pattern("name", name)) for name in quoted.params)

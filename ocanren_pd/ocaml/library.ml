@@ -14,6 +14,7 @@ module Stdlib = struct
   external ( / ) : _ = "/"
   external ( mod ) : _ = "mod"
   external ( = ) : _ = "="
+  external ( == ) : _ = "=="
   external ( < ) : _ = "<"
   external ( <= ) : _ = "<="
   external ( > ) : _ = ">"
@@ -26,6 +27,7 @@ module Stdlib = struct
   let ( && ) a b = if a then b else false
   let ( || ) a b = if a then true else b
   let ( <> ) a b = not (a = b)
+  let ( != ) a b = not (a == b)
   let ( ~- ) n = 0 - n
   let succ n = n + 1
   let pred n = n - 1

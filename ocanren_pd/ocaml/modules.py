@@ -193,6 +193,10 @@ class Elaborator:
 
     def _damaged(self, item: Node, path: s.Path) -> Members:
         error = next(node for node in nodes(item) if node.is_error or node.is_missing)
+        # The parser may give up on a long stretch, which then starts with items that are whole.
+        whole = ("_definition", "_module", "comment", "_attribute", ";;")
+        if error.children and error.children[0].type.endswith(whole):
+            error = next((it for it in error.children if not it.type.endswith(whole)), error)
         self.errors.append((self.tree.span(error), self.tree.span(item)))
         return self._opaque_names(item, path)
 

@@ -34,7 +34,7 @@ def read_pattern(tree: Tree, node: Node) -> Pattern:
         case "tuple_pattern" | "list_pattern" | "cons_pattern":
             head = {"t": s.TUPLE, "l": s.LIST, "c": s.PREPEND}[kind[0]]
             return Pattern("data", head, tuple([read_pattern(tree, it) for it in inner]))
-    if any(it.type == "packed_pattern" for it in nodes(node)):
+    if any(it.type == "package_pattern" for it in nodes(node)):
         return Pattern("other", parts=(Pattern("name", s.A_MODULE),))
     bound = [
         Pattern("name", tree.text(it))

@@ -50,7 +50,13 @@ _ARITHMETIC: dict[str, Callable[[int, int], int]] = {
     "/": lambda a, b: abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1),
     "mod": lambda a, b: abs(a) % abs(b) * (1 if a >= 0 else -1),
 }
-_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_COMPARISONS = {
+    "==": operator.eq,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
 _UNARY = ("inj", "wrap", "nat")
 
 
@@ -108,8 +114,8 @@ def _compute(function: Global, args: list[Value], call: Apply) -> Value:
             return plain_list(items_of(first) + items_of(second))
         case "=", [left, right]:
             return constant(str(_equal(left, right)).lower())
-        case name, [left, right] if name in _ORDERS:
-            return constant(str(_ORDERS[name](_int(left), _int(right))).lower())
+        case name, [left, right] if name in _COMPARISONS:
+            return constant(str(_COMPARISONS[name](_int(left), _int(right))).lower())
         case name, [left, right] if name in _ARITHMETIC and (_int(right) or name in "+-*"):
             number = _ARITHMETIC[name](_int(left), _int(right))
             if abs(number) <= MAX_INT:

@@ -30,9 +30,9 @@ class Unreadable(Exception):
 def parse_quotation(quoted: Quoted, span: Span, embedded: Callable[[Span], Expr]) -> Expr:
     """`embedded` parses the plain OCaml in `!( )`."""
     parser = _Parser(quoted.tokens, span.derived(), embedded)
-    goal = parser.goal()
+    expr = parser.term() if quoted.is_term else parser.goal()
     parser.expect("")
-    return goal
+    return expr
 
 
 class _Parser:

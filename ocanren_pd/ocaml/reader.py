@@ -34,7 +34,10 @@ class Reader:
         unit = self.project.elaborate(source)
         self.items = unit.items
         self.entries = [entry for item in unit.items for entry in self._entries(item)]
-        self.project.warnings += [damage.warning(*error, self.entries) for error in unit.errors]
+        for error, span in unit.errors:
+            self.project.warnings.append(
+                damage.warning(error, span, unit.items, self._relations.found)
+            )
         self._typed = TypedGoals(unit, self._relations)
         # A goal that is given again replaces the one that an earlier run stored in the file.
         texts = [goal.strip() for goal in (*source.stored_goals, *options.goals)]

@@ -197,6 +197,8 @@ def _literal(text: str) -> Text:
 
 def _needs_preprocessor(expr: s.Expr) -> bool:
     return any(
-        isinstance(node, s.GoalForm | s.Other) or s.free_names(node) == (WILDCARD,)
+        isinstance(node, s.GoalForm | s.Other)
+        or s.free_names(node) == (WILDCARD,)
+        or node.span.source.text.startswith("ocanren", node.span.start)
         for node in s.descendants(expr)
     )
