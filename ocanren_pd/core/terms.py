@@ -111,7 +111,7 @@ def logic_nat(number: int) -> Term:
     return _NATS[max(number, 0)]
 
 
-def unroll(term: Term, symbol: Symbol) -> tuple[list[Compound], Term]:
+def unroll(term: Term, symbol: Symbol) -> tuple[list[Con], Term]:
     """The chain of `symbol` along last arguments, such as a list's cells, and what ends it."""
     cells = []
     while isinstance(term, Con) and term.symbol == symbol:

@@ -65,10 +65,10 @@ def _relations(reader: Reader, whole: Source, options: Options) -> Iterator[tupl
     for entry in reader.entries + reader.goals:
         originals.setdefault(entry.name, []).append(entry)
     latest: dict[str, Entry] = {}
-    for entry in (it for it in both.entries if it.entity and originals.get(it.name) is not None):
+    for entry in (it for it in both.entries if it.entity):
         if not any(block.start <= entry.span.start < block.end for block in blocks):
-            latest.update({entry.name: it for it in originals[entry.name][:1]})
-            del originals[entry.name][:1]
+            if originals.get(entry.name):
+                latest[entry.name] = originals[entry.name].pop(0)
         elif entry.definition and entry.name in latest:
             yield id(latest[entry.name]), Version(both.program, entry.definition)
 
@@ -98,7 +98,8 @@ def _compare(old: Version, new: Version, steps: int, finding: Finding) -> None:
     ]
     for sample in dict.fromkeys(made):
         queries = query_of(old.entry, sample), query_of(new.entry, sample)
-        verdict, problem, answer = compare(*map(Side, machines, queries), steps=steps)
+        original, specialized = map(Side, machines, queries)
+        verdict, problem, answer = compare(original, specialized, steps)
         finding.verdicts[verdict] += 1
         if verdict is Verdict.DIFFERENT:
             args = [show(term).within(Level.PREFIX) for term in sample]

@@ -99,7 +99,7 @@ def samples(program: Program, entry: Definition, answers: int, every: bool) -> l
     """
     params = entry.params
     found = ground_answers(program, entry, answers)
-    made = [params]
+    made: list[Sample] = [params]
     for answer in found:
         for given in directions(len(params), every):
             made.append(tuple(answer[i] if i in given else it for i, it in enumerate(params)))

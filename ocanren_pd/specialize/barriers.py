@@ -58,6 +58,13 @@ def _inlined(call: Call, program: Program, roots: list[Relation]) -> Goal:
     return instantiate(program[call.relation], call.args) if call.relation in roots else call
 
 
+def _left_chain(goal: Goal) -> list[Goal]:
+    """`a &&& b &&& c` as one list. A conjunction folds from the left, so this is the same goal."""
+    if not isinstance(goal, Conj) or not goal.goals:
+        return [goal]
+    return [*_left_chain(goal.goals[0]), *goal.goals[1:]]
+
+
 def outline(program: Program, entry: Definition) -> Outline:
     impure = impure_relations(program)
     roots: dict[Relation, Definition] = {}
@@ -74,7 +81,7 @@ def outline(program: Program, entry: Definition) -> Outline:
             roots[root] = Definition(params, goal)
             return Call(root, params)
         if isinstance(goal, Conj):
-            runs = [(pure, list(run)) for pure, run in groupby(goal.goals, is_pure)]
+            runs = [(pure, list(run)) for pure, run in groupby(_left_chain(goal), is_pure)]
             goal = Conj(tuple(it for pure, run in runs for it in ([conj(run)] if pure else run)))
         return map_children(goal, take_out)
 

@@ -57,8 +57,9 @@ class Driving:
 
     def _resolve(self, atom: Atom, clause: Clause) -> Branch | None:
         self.effort += 1
-        new: dict[Var, Term] = {var: Var(var.name) for var in clause.new}
-        mapping = new | dict(zip(self.procedures[atom.relation].params, atom.args, strict=True))
+        new = {var: Var(var.name) for var in clause.new}
+        params = self.procedures[atom.relation].params
+        mapping = {**new, **dict(zip(params, atom.args, strict=True))}
         unifier, local = Unifier(), set(new.values())
         for it in clause.unifications:
             if not unifier.unify(replace(it.left, mapping), replace(it.right, mapping), local):

@@ -40,7 +40,7 @@ def canonical(configuration: Configuration) -> Hashable:
 
 
 class Branch(NamedTuple):
-    """What one way of unfolding binds, what it leaves for the program to check, and what remains."""
+    """What one way of unfolding binds, what is left for run time, and what remains."""
 
     bindings: dict[Var, Term]
     constraints: tuple[Unify | Diseq, ...]

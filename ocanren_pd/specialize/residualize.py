@@ -71,11 +71,11 @@ def residualize(
 def _parameters(
     configuration: Configuration, procedures: Mapping[Relation, Procedure]
 ) -> dict[Var, Var]:
-    """A variable that is a whole argument takes the name of its parameter."""
+    """A variable that is a whole argument of a single call takes the name of its parameter."""
     names = {
         arg: param.name
-        for atom in reversed(configuration)
-        if atom.relation in procedures
+        for atom in configuration
+        if len(configuration) == 1 and atom.relation in procedures
         for arg, param in zip(atom.args, procedures[atom.relation].params, strict=True)
     }
     return {var: Var(names.get(var, var.name)) for var in variables_of(configuration)}

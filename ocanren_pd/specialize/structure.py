@@ -31,7 +31,9 @@ class Structure:
         graph = {name: [it for it in to if it in everything] for name, to in everything.items()}
         groups = components(graph)
         self.component = {name: index for index, group in enumerate(groups) for name in group}
-        cyclic = self._cyclic = {name for group in groups if is_cyclic(group, graph) for name in group}
+        cyclic = self._cyclic = {
+            name for group in groups if is_cyclic(group, graph) for name in group
+        }
         # Every cycle passes through one of these, so only they need the whistle.
         self.recursive = {name for name in cyclic if not self.procedures[name].auxiliary}
         calling_out = {name for name in graph if len(graph[name]) < len(everything[name])}

@@ -66,7 +66,7 @@ def _arrange(goal: Goal, inner: Callable[[Goal], Goal], cost: Callable[[Goal], i
     if not simplified or any(isinstance(node, Barrier) for node in subgoals(goal)):
         return map_children(goal, inner)
     bindings = [it for it in parts[:count] if isinstance(it, Unify)]
-    tests = [*_merged(bindings), *[it for it in parts[:count] if isinstance(it, Diseq)]]
+    tests: list[Goal] = [*_merged(bindings), *[it for it in parts[:count] if isinstance(it, Diseq)]]
     rest = [map_children(it, inner) for it in parts[count:]]
     if not tests or not rest:
         return fresh(new, conj([*tests, *rest]))

@@ -1,0 +1,50 @@
+"""OCanren text in, core and text out, for the tests of the stages in between."""
+
+import re
+
+from toolchain import FIXTURES, split_fixture
+
+from ocanren_pd import Options, specialize_bytes
+from ocanren_pd.choose import Version
+from ocanren_pd.emit.show import show_answer
+from ocanren_pd.ocaml.reader import Reader
+from ocanren_pd.search.answers import solve
+from ocanren_pd.search.interpreter import Interpreter
+from ocanren_pd.source import plain
+
+PRELUDE = "open OCanren\nopen OCanren.Std\n"
+
+
+def fixture(name):
+    return split_fixture(FIXTURES / f"{name}.ml")[0]
+
+
+def goal(text, query):
+    """`query` against the program `text`, whose generated code counts."""
+    reader = Reader(plain(text, "snippet.ml"), Options(read=()))
+    return Version(reader.program, reader.query(query, "--goal").definition)
+
+
+def answers(text, query, steps=20_000, most=None):
+    """The answers in their order, and whether the search ended."""
+    program, entry = goal(text, query)
+    outcome = solve(Interpreter(program), entry, steps, most)
+    names = [param.name for param in entry.params]
+    shown = [show_answer(names, it.terms, it.disequalities()) for it in outcome.answers]
+    return shown, outcome.finished
+
+
+def specialized(text, **options):
+    result = specialize_bytes(text.encode(), Options(read=(), **options), path="snippet.ml")
+    return result.output.decode(), {entry.name: entry for entry in result.report.entries}
+
+
+def generated(text, name, strategy="conspd"):
+    """The code that replaces `name`, on one line."""
+    output, _ = specialized(text, strategy=strategy, only=[name])
+    found = re.search(rf"if false then {name}\b.*?else(.*?)\[@@ocaml", output, re.DOTALL)
+    return " ".join(found[1].split())
+
+
+def definitions(code):
+    return re.findall(r"\b(?:let rec|let|and) (\w+)((?: \w+| \(\))*) =", code)

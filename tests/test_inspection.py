@@ -1,0 +1,111 @@
+"""`run`, `verify` and `explain`, through the installed command."""
+
+import os
+from xml.etree import ElementTree
+
+import pytest
+from command import COMMAND, PROGRAM, ocanren_pd, write
+from snippets import PRELUDE, fixture
+
+NO_OCAML = {**os.environ, "PATH": str(COMMAND.parent)}
+
+
+@pytest.fixture
+def evalo(tmp_path):
+    return write(tmp_path / "evalo.ml", fixture("paper/evalo_last_plain").encode())
+
+
+def test_run_prints_answers_in_ocaml_syntax(evalo):
+    done = ocanren_pd("run", evalo, "--goal", "evalo s (neg fm) !!true", "-n", "2", env=NO_OCAML)
+    assert done.unwrap() == b"s = false :: _0, fm = Var 0\ns = _0 :: false :: _1, fm = Var 1\n"
+    assert done.err == ""
+
+
+@pytest.mark.parametrize(
+    "goal, out, err",
+    [
+        ("eveno (Std.nat 4)", b"yes\n", ""),
+        ("eveno (Std.nat 3)", b"", "No answers.\n"),
+        ("it e = parityo (Std.nat 3) e", b"e = false\n", ""),
+        ('q =/= !!"é"', 'q = _0 where _0 =/= "é"\n'.encode(), ""),
+    ],
+)
+def test_run_takes_goals_and_definitions(tmp_path, goal, out, err):
+    assert ocanren_pd("run", write(tmp_path / "a.ml"), "--goal", goal) == (0, out, err)
+
+
+def test_run_says_when_it_hits_the_step_limit(tmp_path):
+    done = ocanren_pd("run", write(tmp_path / "a.ml"), "--goal", "eveno", "--steps", "100")
+    assert done.unwrap().startswith(b"n = 0\nn = 2\n")
+    assert "step limit of 100" in done.err
+
+
+def test_run_names_the_code_that_it_cannot_run(tmp_path):
+    path = write(tmp_path / "a.ml", f"{PRELUDE}let it q = q === Lib.secret 1".encode())
+    done = ocanren_pd("run", path, "--goal", "it")
+    assert done.status == 2 and "only OCaml can run: Lib.secret 1" in done.err
+
+
+@pytest.mark.parametrize("flags", [["-n", "0"], ["--steps", "many"]])
+def test_run_refuses_bad_numbers(tmp_path, flags):
+    done = ocanren_pd("run", write(tmp_path / "a.ml"), "--goal", "eveno", *flags)
+    assert done.status == 2 and "positive number" in done.err
+
+
+def test_verify_tells_complete_from_bounded_from_impossible(tmp_path):
+    opaque = b"let traced n = eveno n &&& trace_diseq\n"
+    path = write(tmp_path / "a.ml", PROGRAM + opaque)
+    lines = ocanren_pd("verify", path, "--strategy", "conspd").unwrap().decode().splitlines()
+    counts = {it.split(": ")[1]: [int(w) for w in it.split() if w.isdigit()] for it in lines}
+    complete, bounded, impossible = counts["eveno"]
+    assert complete > 3 and bounded == 1 and impossible == 0
+    assert counts["traced"][2] > 0
+
+
+@pytest.mark.parametrize(
+    "old, new",
+    [(b"let eveno n = parityo n !!true", b"let eveno n = parityo n !!false"), (b"zero", b"one")],
+    ids=["stale", "edited"],
+)
+def test_verify_prints_a_counterexample(tmp_path, old, new):
+    path = write(tmp_path / "a.ml")
+    ocanren_pd("specialize", "-i", path, "--strategy", "conspd").unwrap()
+    assert ocanren_pd("verify", path).status == 0
+    assert old in path.read_bytes()
+    write(path, path.read_bytes().replace(old, new))
+    done = ocanren_pd("verify", path)
+    assert done.status == 1
+    assert b"Error: eveno differs from its original\n  query:  eveno " in done.out
+
+
+def test_verify_covers_added_goals_and_queries(tmp_path):
+    query = b"let _ = run q (fun n -> parityo (Std.Nat.s n) !!true) Fun.id\n"
+    path = write(tmp_path / "a.ml", PROGRAM + query)
+    done = ocanren_pd("verify", path, "--strategy", "cpd", "--goal", "odd n = parityo n !!false")
+    lines = done.unwrap().decode().splitlines()
+    assert [it.split(": ")[1] for it in lines if "complete" in it][-2:] == [
+        "query of parityo",
+        "odd",
+    ]
+
+
+def test_explain_draws_the_graph_of_the_paper(evalo, tmp_path):
+    ocanren_pd("explain", evalo, "--goal", "evalo s fm !!true", "-o", tmp_path / "g.dot").unwrap()
+    graph = (tmp_path / "g.dot").read_text()
+    assert "<u>evalo s fm true</u>" in graph
+    assert "evalo s x v<br/>evalo s y w<br/><u>ando v w true</u>" in graph
+    assert "fm → Conj (x, y)" in graph and "shape=diamond" in graph and "style=dashed" in graph
+
+
+def test_a_users_string_stays_text_in_the_picture(tmp_path):
+    text = r'"<b>&amp; \"é\" *) {{ x }} \\N \\"'
+    path = write(tmp_path / "a.ml", f"{PRELUDE}let it q = q === !!{text}".encode())
+    ocanren_pd("explain", path, "-o", tmp_path / "g.svg").unwrap()
+    drawn = "".join(ElementTree.parse(tmp_path / "g.svg").getroot().itertext())
+    assert f"q → {text}" in drawn.replace("\xa0", " ")
+
+
+def test_explain_says_what_it_needs(evalo, tmp_path):
+    done = ocanren_pd("explain", evalo, "-o", tmp_path / "g.svg", env=NO_OCAML)
+    assert done.status == 2 and "Graphviz" in done.err and not (tmp_path / "g.svg").exists()
+    assert ".svg or .dot" in ocanren_pd("explain", evalo, "-o", tmp_path / "g.png").err

@@ -1,0 +1,84 @@
+"""Each clean-up, text in and text out."""
+
+import pytest
+from snippets import PRELUDE, answers, definitions, generated, specialized
+
+
+def tidied(program):
+    return generated(PRELUDE + program, "it")
+
+
+@pytest.mark.parametrize(
+    "body, expected",
+    [
+        ("fresh (a b) (a === x) (b === a) (b === y)", "x === y"),
+        ("x === !!1 &&& (y === !!2)", "pair x y === pair !!1 !!2"),
+        ("x === !!1 &&& conde [ x === !!2; y === x ]", "pair x y === pair !!1 !!1"),
+        ("x =/= !!1 &&& conde [ x === !!1; y =/= y; x =/= !!1 ]", "x =/= !!1"),
+        (
+            "fresh (a b) (conde [ x === some a; y === some b ])",
+            "conde [ Fresh.one (fun a -> x === some a) ; Fresh.one (fun b -> y === some b) ]",
+        ),
+        (
+            "conde [ fresh t (x === y % t); fresh h (x === !<h) ]",
+            "Fresh.two (fun y1 t -> (x === y1 % t) &&& conde [ y1 === y ; t === nil () ])",
+        ),
+    ],
+)
+def test_unifications(body, expected):
+    assert tidied(f"let it x y = {body}") == expected
+
+
+LENGTH = """
+let rec len xs n = conde
+  [ xs === nil () &&& (n === Nat.o); fresh (h t m) (xs === h % t) (n === Nat.s m) (len t m) ]
+"""
+
+
+def test_raf_drops_a_result_that_nobody_reads():
+    assert definitions(tidied(LENGTH + "let it xs = fresh n (len xs n)")) == [("len", " xs")]
+
+
+def test_raf_keeps_an_argument_that_links_two_calls():
+    code = tidied(LENGTH + "let it xs ys = fresh n (len xs n) (len ys n)")
+    assert definitions(code) == [("len", " xs n")]
+
+
+def test_far_drops_an_argument_that_is_only_passed_on():
+    program = """
+    let rec walk xs noise = conde [ xs === nil (); fresh (h t) (xs === h % t) (walk t (h % noise)) ]
+    let it xs noise = walk xs noise"""
+    assert definitions(tidied(program)) == [("walk", " xs")]
+
+
+def test_a_relation_that_never_succeeds_is_dead():
+    program = """
+    let rec endless x = fresh y (x === Nat.s y) (endless y)
+    let it x = conde [ endless x; x === Nat.o ]"""
+    assert tidied(program) == "x === Nat.zero"
+
+
+def test_relations_that_differ_in_names_are_merged():
+    program = LENGTH + LENGTH.replace("len", "size").replace("xs", "ys")
+    code = tidied(program + "let it a b m n = len a m &&& size b n")
+    assert len(definitions(code)) == 1
+
+
+def test_a_call_that_branches_begin_with_is_made_once():
+    program = "let it a b c n = conde [ len a n &&& len b n; len a n &&& len c n ]"
+    assert tidied(LENGTH + program).endswith("in len a n &&& conde [ len b n ; len c n ]")
+
+
+def test_but_not_if_a_binding_of_the_branch_is_what_ends_it():
+    program = LENGTH + (
+        "let it a n = conde [ a === nil () &&& len a n; n === nat 1 &&& len a n &&& len a n ]"
+    )
+    text, _ = specialized(PRELUDE + program, strategy="conspd")
+    assert answers(text, "it") == (["a = [], n = 0", "a = [_0], n = 1"], True)
+
+
+def test_a_cycle_with_a_choice_needs_no_delay_and_one_without_does():
+    assert "delay" not in tidied(LENGTH + "let it xs n = len xs n")
+    program = """
+    let rec both x = Fresh.one (fun y -> conde [ x === some y ] &&& Lib.stop y &&& both y)"""
+    assert "delay (fun () -> both" in generated(PRELUDE + program, "both")
