@@ -52,6 +52,7 @@ def refusal(text: str, **flags: object) -> Error:
         "x === !!(Stdlib.List.assoc 'b' [ 'a', 1; 'b', 0 ])",
         "List.membero !<(!!0) x",
         "if 4 mod 2 == 0 && 1 != 2 then x === !!0 else failure",
+        "ocanren { [x; x] } === ocanren { [!(!!0); x] }",
         "ocanren { bit x & x =/= !(!!1) }",
         "match Some 0 with Some n when n < 1 -> x === !!n | _ -> failure",
     ],
@@ -104,6 +105,16 @@ def test_a_shadowed_combinator_is_qualified() -> None:
 def test_code_is_not_moved_past_a_shadowing_of_what_it_needs() -> None:
     run = Run("let c = Lib.c\nlet first x = x === c\nlet c = Lib.d\nlet r x = first x &&& bit x\n")
     assert "first" in run.code("r") and " c" not in run.code("r").replace(" conde", "")
+
+
+def test_code_that_names_its_own_line_is_not_copied() -> None:
+    assert "__LINE__" in Run("let r x = bit x &&& Lib.trace __LINE__\n").left["r"]
+
+
+def test_a_quoted_term_is_no_relation() -> None:
+    run = Run("let two = ocanren { [1; 2] }\nlet r x = List.lengtho two x\n")
+    assert run.entries == ["r"]
+    assert run.code("r") == "x === nat 2"
 
 
 def test_a_constructor_that_only_its_type_brings_into_scope_is_not_written() -> None:

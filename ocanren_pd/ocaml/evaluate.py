@@ -40,10 +40,15 @@ from .values import (
 )
 
 MAX_STEPS = 100_000  # for one call with all that it calls; past that, it is left to the program
+MAX_NODES = 500_000  # of a value as a tree, which sharing can make exponential in the text
 
 
 class _Endless(Exception):
     pass
+
+
+class _Huge(Stuck):
+    """No `Unknown` stands in for such a value: it would hold the parts, and be as large."""
 
 
 class Evaluator:
@@ -59,17 +64,20 @@ class Evaluator:
         self._steps: int | None = None
 
     def evaluate(self, expr: s.Expr, env: Env) -> Value:
-        """Raises `Stuck` only if `expr` has no text of its own to fall back on."""
+        """Raises `Stuck` only for a huge value, or if `expr` has no text to fall back on."""
         if self._steps is not None:
             self._steps += 1
             if self._steps > MAX_STEPS:
                 raise _Endless
         try:
-            return self._evaluate(expr, env)
+            value = self._evaluate(expr, env)
+            if value.size > MAX_NODES:
+                raise _Huge("a value that is too large")
+            return value
         except Stuck as stuck:
             if not stuck.cause and expr.span.source.path != LIBRARY:
                 stuck.cause = expr
-            if not expr.span.verbatim:
+            if not expr.span.verbatim or isinstance(stuck, _Huge):
                 raise
             snippet = Snippet(expr, env.scope, (), cause=stuck.cause)
             return self._classified(env.capture(Unknown, str(stuck), snippet, s.free_names(expr)))

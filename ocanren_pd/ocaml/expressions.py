@@ -110,10 +110,11 @@ def _quoted(tree: Tree, node: Node) -> Expr:
     except Unreadable:
         names = [s.Name(span.derived(), (it.text,)) for it in quoted.tokens if it.kind == "name"]
         goal = s.Other(span.derived(), "a quotation that we cannot parse", tuple(names))
-    if quoted.is_term:  # an empty `let` gives it the text to fall back on
-        return s.Let(span, False, (), goal)
     if node.type == "parenthesized_expression":
-        return s.GoalForm(span, "ocanren", (), (goal,), delayed=False)
+        # Either form gives it the text to fall back on. With no variables, it may be a term.
+        if any(isinstance(it, s.GoalForm | s.Other) for it in s.descendants(goal)):
+            return s.GoalForm(span, "ocanren", (), (goal,), delayed=False)
+        return s.Let(span, False, (), goal)
     params = tuple(s.Param(Pattern("name", name)) for name in quoted.params)
     inside = Span(tree.source, quoted.start, quoted.end, verbatim=False)
     handler = s.Lambda(span.derived(), params, expression(tree, field(node, "body")))

@@ -174,6 +174,8 @@ class Speller:
         if not any(span.source is it for it in self.home) and _needs_preprocessor(expr):
             raise Hidden("its text needs another file's preprocessor")
         for name in s.free_names(expr):
+            if re.fullmatch(r"__[A-Z_]+__", name):
+                raise Hidden(f"{name} would be another place")
             if name not in bound:
                 self.used.add(name)
                 there, here = (it.resolve(Global, (name,)) for it in (origin, self.scope))

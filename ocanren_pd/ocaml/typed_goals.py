@@ -66,7 +66,10 @@ class TypedGoals:
         names = [it for it in s.free_names(goal) if it not in called and self._is_variable(it)]
         self._check(goal, names, complete=False)
         entry = Entry(kind="query", name=text, span=goal.span, item=item, env=Env(item.scope))
-        read(self.lifter, entry, self.evaluator.evaluate(_over(names, goal), entry.env))
+        try:
+            read(self.lifter, entry, self.evaluator.evaluate(_over(names, goal), entry.env))
+        except Stuck as stuck:
+            entry.reason = str(stuck)
         return entry
 
     def _parse(self, text: str, flag: str, prefix: str) -> Item:
