@@ -111,6 +111,18 @@ def test_code_that_names_its_own_line_is_not_copied() -> None:
     assert "__LINE__" in Run("let r x = bit x &&& Lib.trace __LINE__\n").left["r"]
 
 
+@pytest.mark.parametrize("name", ["'a", "a"])
+def test_code_that_names_a_local_type_is_not_copied(name: str) -> None:
+    run = Run(f"let r (type a) x = bit x &&& Lib.check (x : {name} ilogic)\n")
+    assert "a type that is local" in run.left["r"]
+
+
+def test_only_recursion_makes_a_polymorphic_annotation_an_obstacle() -> None:
+    text = "r : 'a. 'a ilogic -> goal = fun x -> fresh y (x === y)\n"
+    assert Run(f"let {text}").code("r") == "success"
+    assert "other types" in Run(f"let rec {text}").left["r"]
+
+
 def test_a_quoted_term_is_no_relation() -> None:
     run = Run("let two = ocanren { [1; 2] }\nlet r x = List.lengtho two x\n")
     assert run.entries == ["r"]

@@ -206,7 +206,8 @@ class Lifter:
         self.program[relation] = Definition(tuple(params.values()), body)
         entity, snippet = global_of(head), snippet_of(head)
         binding = entity.binding if entity else snippet and snippet.binding
-        if (entity and entity.sealed) or (binding and binding.polymorphic):
+        recursive = entity.recursive if entity else snippet and snippet.group
+        if (entity and entity.sealed) or (recursive and binding and binding.polymorphic):
             self.closed.add(relation)
 
     @staticmethod

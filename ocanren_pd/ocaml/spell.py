@@ -182,6 +182,8 @@ class Speller:
                 if name in self.shadowed or there is not here:
                     raise Hidden(f"{name} means something else here")
         words = [word for word in tokens(span.text) if word.kind != "comment"]
+        if _has_local_type([word.text for word in words], span.source):
+            raise Hidden("an annotation names a type that is local to its definition")
         for before, word in zip([None, *words], words, strict=False):
             if word.kind == "name" and not (
                 before and before.text == "." and word.text[0].isupper()
@@ -191,6 +193,14 @@ class Speller:
                     origin.find(it, word.text) is not self.scope.find(it, word.text) for it in kinds
                 ):
                     raise Hidden(f"{word.text} means something else here")
+
+
+def _has_local_type(words: list[str], source: Source) -> bool:
+    """Whether `words` may mention a type variable, or a type bound as in `fun (type a)`."""
+    if ":" not in words and ":>" not in words:
+        return False
+    abstract = " ".join(re.findall(r"[(:]\s*type\s([\w'\s]+)", source.text)).split()
+    return not {"'", *abstract}.isdisjoint(words)
 
 
 def _literal(text: str) -> Text:
