@@ -1,4 +1,4 @@
-"""`--strategy auto`: run the candidates on sample queries, and keep the one that clearly wins."""
+"""`--strategy auto`: how much faster a candidate runs sample queries than the original does."""
 
 from __future__ import annotations
 
@@ -13,11 +13,15 @@ from .search.samples import Sample, query_of, samples
 
 CLEAR_GAIN = 1.05  # on average, over the original
 FURTHER_GAIN = 1.02  # over each simpler choice
-_WORST = {True: 0.9, False: 0.6}  # on one sample, by whether it finishes: order blurs the others
-_GENERATED_STEPS = 1_000
+UNROLLING_GAIN = 1.05  # more, since it loses on data smaller than the samples
+
+_GENERATED_STEPS = 1_200
+_GENERAL_STEPS = 4_000  # for the query that gives nothing, as generators are asked
 _TYPICAL_STEPS = 8_000
 _TYPICAL_WEIGHT = 6
-_MAX_SAMPLES = 20
+_MAX_TYPICAL = 4
+_MAX_GENERATED = 24
+_TINY = 5_000  # nanoseconds
 
 
 class Version(NamedTuple):
@@ -28,34 +32,50 @@ class Version(NamedTuple):
 class _Baseline(NamedTuple):
     sample: Sample
     steps: int
-    weight: float
     run: Run
+    weight: float
+    worst: float  # a candidate with a lower ratio on this sample is refused
 
 
 class Judge:
-    """Predicts how many times faster than the original a version of an entry is."""
-
-    def __init__(self, original: Version, typical: Sequence[Sample], generate: bool) -> None:
-        plans = [(sample, _TYPICAL_STEPS, _TYPICAL_WEIGHT) for sample in typical[:4]]
-        if generate:
-            made = list(samples(*original, answers=2, every=False))
-            plans += [(sample, _GENERATED_STEPS, 1) for sample in made[:_MAX_SAMPLES]]
+    def __init__(
+        self, original: Version, typical: Sequence[Sample], source: Version | None
+    ) -> None:
+        """Further samples are made from the answers of `source`, any version of the same entry."""
+        plans = [(sample, _TYPICAL_STEPS, _TYPICAL_WEIGHT) for sample in typical[:_MAX_TYPICAL]]
+        if source:
+            general, *made = samples(*source, answers=3, every=False)
+            plans.append((general, _GENERAL_STEPS, 2))
+            plans += [(it, _GENERATED_STEPS, 1) for it in made[:: 1 + len(made) // _MAX_GENERATED]]
         machine = Interpreter(original.program, lenient=True)
         self.baselines = []
         for sample, steps, weight in plans:
             run = measure(machine, query_of(original.entry, sample), steps)
-            if run.finished or run.answers:
-                trust = 1 if run.finished or run.answers >= 5 else 0.25
-                self.baselines.append(_Baseline(sample, steps, weight * trust, run))
+            trust, worst = _trust(run)
+            self.baselines.append(_Baseline(sample, steps, run, weight * trust, worst))
 
     def gain(self, version: Version) -> float | None:
-        """None if it is slower on some sample."""
+        """A weighted geometric mean. None if `version` is slower on some sample."""
         machine, total = Interpreter(version.program, lenient=True), 0.0
-        for sample, steps, weight, before in self.baselines:
-            most = None if before.finished else before.answers
-            after = measure(machine, query_of(version.entry, sample), 3 * steps, most)
-            ratio = before.cost / after.spent
-            if ratio < _WORST[before.finished] and weight >= 1:
+        for sample, steps, before, weight, worst in self.baselines:
+            query = query_of(version.entry, sample)
+            if before.finished or before.answers:
+                most = None if before.finished else before.answers
+                ratio = before.cost / measure(machine, query, 3 * steps, most).spent
+            else:  # the original got nowhere, so this is a lower bound
+                after = measure(machine, query, steps, 1)
+                ratio = max(1, before.spent / after.spent) if after.finished or after.answers else 1
+            if ratio < worst:
                 return None
             total += weight * log(ratio)
         return exp(total / sum(it.weight for it in self.baselines))
+
+
+def _trust(run: Run) -> tuple[float, float]:
+    """How much a sample counts, and the lowest ratio that is still no slowdown to be feared.
+
+    The cost of the first few answers of an endless search is mostly the luck of their order.
+    """
+    if run.finished:
+        return (1, 0.9) if run.cost >= _TINY else (0.25, 0.33)
+    return (1, 0.7) if run.answers >= 8 else (0.25, 0)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Hashable, Sequence
+from collections.abc import Container, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from .choose import CLEAR_GAIN, FURTHER_GAIN, Judge, Version
+from .choose import CLEAR_GAIN, FURTHER_GAIN, UNROLLING_GAIN, Judge, Version
 from .core.callgraph import reachable
 from .core.goals import (
     Call,
@@ -21,7 +21,7 @@ from .core.goals import (
 from .core.unify import TooLarge
 from .options import Strategy
 from .search.samples import Sample
-from .specialize.barriers import Outline, outline
+from .specialize.barriers import Outline, impure_relations, outline
 from .specialize.conspd import conspd
 from .specialize.cpd import cpd
 from .specialize.driver import Driver
@@ -30,6 +30,7 @@ from .tidy import tidy
 from .tidy.lower import lower
 from .tidy.merge import canonical, numbered
 from .tidy.simplify import simplify
+from .tidy.unroll import unroll
 
 STRATEGIES = {"conspd": conspd, "cpd": cpd}
 _TIDYING_SAVES = 4  # at most this factor, so a larger program is not worth tidying
@@ -65,6 +66,10 @@ class Optimized:
         program, entry = lower(self.program, self.entry)
         assert entry
         return Version(program, entry)
+
+    def runnable(self, by_name: Program) -> Version:
+        program, entry = self.lowered()
+        return Version(layered(program, by_name), entry)
 
 
 def optimize(
@@ -122,24 +127,42 @@ def candidate(parts: Outline, name: str, around: Surroundings, before: int) -> O
 
 def _choose(original: Optimized, options: list[Optimized], around: Surroundings) -> Optimized:
     """Gains count from the file as it was. An entry that is kept still has its callees' gains."""
-    judge = Judge(
-        Version(layered(original.program, around.before), original.entry),
-        around.typical,
-        generate=not around.only_typical,
-    )
-    if not judge.baselines:
-        return replace(original, reason="no sample query ends or has an answer to judge it by")
+    if not options:
+        return replace(original, reason="every candidate is over the size budget")
     now = layered(around.done, around.before)
+    # The most specialized version wastes the least search on its way to an answer.
+    source = None if around.only_typical else options[-1].runnable(now)
+    before = Version(layered(original.program, around.before), original.entry)
+    judge = Judge(before, around.typical, source)
     kept = Version(layered(around.done, layered(original.program, now)), original.entry)
     helped = any(relation in around.done for relation in original.program)
     gain = judge.gain(kept) if helped else 1.0
     best = replace(original, reason="no candidate is clearly faster", gain=gain)
+
+    def better(best: Optimized, option: Optimized, margin: float) -> Optimized:
+        gain = judge.gain(option.runnable(now))
+        wins = gain and gain >= max(CLEAR_GAIN, margin * (best.gain or 1))
+        return replace(option, gain=gain) if wins else best
+
     for option in options:
-        program, entry = option.lowered()
-        gain = judge.gain(Version(layered(program, now), entry))
-        if gain and gain >= max(CLEAR_GAIN, FURTHER_GAIN * (best.gain or 1)):
-            best = replace(option, gain=gain)
+        best = better(best, option, FURTHER_GAIN)
+    for base in [best] if best.strategy else options[:1]:
+        for option in _unrolled(base):
+            best = better(best, option, UNROLLING_GAIN)
     return best
+
+
+def _unrolled(base: Optimized) -> Iterator[Optimized]:
+    impure = impure_relations(base.program)
+    pure = {relation: it for relation, it in base.program.items() if relation not in impure}
+    size_so_far = base.size_after
+    for rounds in (2, 4):
+        program = {**base.program, **unroll(pure, rounds)}
+        after = _size(program, base.entry)
+        if size_so_far < after <= size_budget(base.size_before):
+            reason = f"{base.reason}; loops do {rounds} rounds in one"
+            yield replace(base, program=program, size_after=after, reason=reason)
+        size_so_far = after
 
 
 def _form(result: Optimized) -> Hashable:

@@ -23,7 +23,7 @@ def test_with_nothing_to_gain_the_file_stays():
 def test_a_candidate_that_is_slower_in_one_direction_is_refused():
     """ConsPD branches on the connective, and then evaluates the subformulas in each branch."""
     original = goal(fixture("paper/evalo_last_plain"), "sat")
-    judge = Judge(original, [], generate=True)
+    judge = Judge(original, [], original)
     assert judge.gain(optimize(*original, "conspd").lowered()) is None
     assert judge.gain(optimize(*original, "cpd").lowered()) > 1.2
 
@@ -41,8 +41,8 @@ def test_a_given_sample_decides():
 
 
 def test_samples_cover_every_direction_and_some_fail():
-    program, entry = goal(PRELUDE, "List.appendo")
-    made = samples(program, entry, answers=3, every=True)
+    appendo = goal(PRELUDE, "List.appendo")
+    made = samples(*appendo, answers=3, every=True)
     assert len({tuple(arg.ground for arg in sample) for sample in made}) == 8
-    judge = Judge(goal(PRELUDE, "List.appendo"), [], generate=True)
+    judge = Judge(appendo, [], appendo)
     assert any(it.run.finished and not it.run.answers for it in judge.baselines)

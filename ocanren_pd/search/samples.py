@@ -1,69 +1,32 @@
 """Queries in every direction, made up from a relation's own answers.
 
-The core has no types, so the only values known to suit a relation are those it produces. A
-seeded random descent finds answers of a useful size. A query then gives some of their arguments.
+The core has no types, so the only values known to suit a relation are those that it produces.
+A query gives some of the arguments of an answer, and leaves the others unknown.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import combinations
-from random import Random
+from itertools import combinations, islice
 
-from ..core.goals import Definition, Disj, Goal, Program, calls, instantiate
-from ..core.terms import Con, Symbol, Term, Var, replace, variables
+from ..core.goals import Definition, Program, Relation, calls, instantiate
+from ..core.terms import Con, Symbol, Term, replace, variables
 from .answers import reify
-from .interpreter import Code, Interpreter, OutOfSteps, Stream, Values
-from .state import State
+from .descent import Descent
+from .interpreter import Interpreter, OutOfSteps
 
 Sample = tuple[Term, ...]  # an argument for each parameter
 
+_ROUNDS = (48, 16, 4, 24, 8, 12, 6, 2, 3, 1, 0)  # of recursion, that descents aim at in turn
 _DESCENT_STEPS = 600
+_MAX_ANSWER = 400  # nodes
+_MAX_STEERED = 60  # relations
 _STRANGER = Con(Symbol("<other>"))
-_MAX_ANSWER = 300  # nodes
 
 
 def query_of(entry: Definition, sample: Sample) -> Definition:
     return Definition(tuple(variables(sample)), instantiate(entry, sample))
-
-
-class _Descent(Interpreter):
-    """Depth first. It prefers branches that recurse while it has fuel, and then those that end."""
-
-    def __init__(self, program: Program) -> None:
-        super().__init__(program, lenient=True)
-        self.random = Random(0)
-        self.fuel = 0
-
-    def _merge(self, left: Stream, right: Stream) -> Stream:
-        if left is None:
-            return right
-        self.work.suspensions += 1
-        if type(left) is tuple:
-            return left[0], lambda: self._merge(left[1], right)
-        return lambda: self._merge(left(), right)
-
-    def _goal(self, goal: Goal, scope: list[Var]) -> Code:
-        if not isinstance(goal, Disj):
-            return super()._goal(goal, scope)
-        branches = [(self._goal(it, scope), min(len(calls(it)), 2)) for it in goal.goals]
-
-        def run(values: Values, state: State) -> Stream:
-            grow = self.fuel > 0 and self.random.random() < 0.85
-            self.fuel -= any(weight for _, weight in branches)
-            keys = [self.random.random() + (-bool(it) if grow else it) for _, it in branches]
-            order = [branches[index][0] for index in sorted(range(len(keys)), key=keys.__getitem__)]
-
-            def rest(index: int) -> Stream:
-                if index == len(order):
-                    return None
-                stream = order[index](values, (state[0], state[1], object()))
-                return self._merge(stream, lambda: rest(index + 1))
-
-            return lambda: rest(0)
-
-        return run
 
 
 def grounded(terms: Sample) -> Sample:
@@ -73,17 +36,39 @@ def grounded(terms: Sample) -> Sample:
 
 
 def ground_answers(program: Program, entry: Definition, count: int) -> list[Sample]:
-    """Up to `count` different answers, largest first."""
-    machine, found = _Descent(program), dict[Sample, None]()
-    for fuel in [40, 20, 30, 12, 6, 3, 1, 0] * (1 + count // 3):
-        machine.fuel = fuel
-        with suppress(OutOfSteps, StopIteration):
-            terms = reify(*next(machine.search(entry, _DESCENT_STEPS))).terms
-            if sum(term.size for term in terms) <= _MAX_ANSWER:
-                found[grounded(terms)] = None
-        if len(found) > count:
-            break
-    return sorted(found, key=lambda answer: -sum(term.size for term in answer))[:count]
+    """Up to `count` different answers, large and small."""
+    found: dict[Sample, None] = {}
+
+    def keep(terms: Sample) -> None:
+        if len(found) < count and sum(term.size for term in terms) <= _MAX_ANSWER:
+            found[grounded(terms)] = None
+
+    machine = Descent(program, _nearby(program, entry))
+    for rounds in _ROUNDS:
+        machine.aim_at(rounds)
+        with suppress(OutOfSteps):
+            for answer in islice(machine.search(entry, _DESCENT_STEPS), len(found) < count):
+                keep(reify(*answer).terms)
+    if len(found) < count:  # a puzzle, say, where only a fair search gets anywhere
+        answers = []
+        with suppress(OutOfSteps):
+            for answer in islice(Interpreter(program, True).search(entry, 4 * _DESCENT_STEPS), 20):
+                answers.append(reify(*answer).terms)
+        for terms in reversed(answers):
+            keep(terms)
+    return list(found)
+
+
+def _nearby(program: Program, entry: Definition) -> Program:
+    """The relations that the entry is closest to. All that it reaches may be the whole file."""
+    found: dict[Relation, Definition] = {}
+    pending = [entry]
+    for definition in pending:
+        for relation in (call.relation for call in calls(definition.body)):
+            if relation in program and relation not in found and len(found) < _MAX_STEERED:
+                found[relation] = program[relation]
+                pending.append(found[relation])
+    return found
 
 
 def directions(arity: int, every: bool) -> list[Sequence[int]]:

@@ -27,11 +27,14 @@ def generalize(node: Node, driving: Driving) -> Generalize | None:
 def _unfold_alike(old: Configuration, new: Configuration, driving: Driving) -> bool:
     """A call that unfolds differently has put what grew to use (as with characteristic trees).
 
-    There are finitely many outlooks, so this only puts the generalization off.
+    There are only a few ways to differ, so this just puts the generalization off.
     """
-    return not driving.whistle.constants or all(
-        driving.outlook(a) == driving.outlook(b) for a, b in zip(old, new, strict=True)
-    )
+
+    def character(atom: Atom) -> tuple[bool, bool] | None:
+        outlook = driving.outlook(atom)
+        return outlook and (outlook.leaves > 1, outlook.informative)
+
+    return not driving.whistle.constants or list(map(character, old)) == list(map(character, new))
 
 
 def split(configuration: Configuration) -> Split:
