@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .core.goals import Definition, Program
 from .search.cost import Run, measure
 from .search.interpreter import Interpreter
-from .search.samples import Sample, query_of, samples
+from .search.samples import Sample, directions, query_of, samples
 
 CLEAR_GAIN = 1.05  # on average, over the original
 FURTHER_GAIN = 1.02  # over each simpler choice
@@ -20,7 +20,7 @@ _GENERAL_STEPS = 4_000  # for the query that gives nothing, as generators are as
 _TYPICAL_STEPS = 8_000
 _TYPICAL_WEIGHT = 6
 _MAX_TYPICAL = 4
-_MAX_GENERATED = 24
+_MAX_GENERATED = 32
 _TINY = 5_000  # nanoseconds
 
 
@@ -44,7 +44,9 @@ class Judge:
         """Further samples are made from the answers of `source`, any version of the same entry."""
         plans = [(sample, _TYPICAL_STEPS, _TYPICAL_WEIGHT) for sample in typical[:_MAX_TYPICAL]]
         if source:
-            general, *made = samples(*source, answers=3, every=False)
+            ways = len(directions(len(source.entry.params), every=False)) or 1
+            answers = min(6, max(3, _MAX_GENERATED // ways))
+            general, *made = samples(*source, answers, every=False)
             plans.append((general, _GENERAL_STEPS, 2))
             plans += [(it, _GENERATED_STEPS, 1) for it in made[:: 1 + len(made) // _MAX_GENERATED]]
         machine = Interpreter(original.program, lenient=True)

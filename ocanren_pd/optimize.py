@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from .choose import CLEAR_GAIN, FURTHER_GAIN, UNROLLING_GAIN, Judge, Version
@@ -29,6 +30,7 @@ from .specialize.residualize import residualize
 from .tidy import tidy
 from .tidy.lower import lower
 from .tidy.merge import canonical, numbered
+from .tidy.read_ahead import read_ahead
 from .tidy.simplify import simplify
 from .tidy.unroll import unroll
 
@@ -83,7 +85,10 @@ def optimize(
     if not outline(program, entry).roots:
         return replace(original, reason="all of its goals are barriers")
     if strategy == "auto":
-        return _choose(original, candidates(program, entry, around), around)
+        chosen = _choose(original, candidates(program, entry, around), around)
+        if chosen.gain is None and around.by_name:  # what won for a callee loses for this caller
+            return optimize(program, entry, strategy, replace(around, by_name=()))
+        return chosen
     parts = outline(program, entry)
     if result := candidate(parts, strategy, around, before):
         return result
@@ -146,8 +151,8 @@ def _choose(original: Optimized, options: list[Optimized], around: Surroundings)
 
     for option in options:
         best = better(best, option, FURTHER_GAIN)
-    for base in [best] if best.strategy else options[:1]:
-        for option in _unrolled(base):
+    with suppress(TooLarge):
+        for option in _unrolled(best if best.strategy else options[0]):
             best = better(best, option, UNROLLING_GAIN)
     return best
 
@@ -155,14 +160,16 @@ def _choose(original: Optimized, options: list[Optimized], around: Surroundings)
 def _unrolled(base: Optimized) -> Iterator[Optimized]:
     impure = impure_relations(base.program)
     pure = {relation: it for relation, it in base.program.items() if relation not in impure}
-    size_so_far = base.size_after
-    for rounds in (2, 4):
-        program = {**base.program, **unroll(pure, rounds)}
+    twice = unroll(pure, 2)
+    ahead = read_ahead(pure) | {name: it for name, it in twice.items() if it is not pure[name]}
+    sizes = {base.size_after}
+    for loops in (twice, ahead, unroll(pure, 4)):
+        program = {**base.program, **loops}
         after = _size(program, base.entry)
-        if size_so_far < after <= size_budget(base.size_before):
-            reason = f"{base.reason}; loops do {rounds} rounds in one"
+        if after not in sizes and after <= size_budget(base.size_before):
+            reason = f"{base.reason}; its loops are unrolled"
             yield replace(base, program=program, size_after=after, reason=reason)
-        size_so_far = after
+        sizes.add(after)
 
 
 def _form(result: Optimized) -> Hashable:

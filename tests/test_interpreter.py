@@ -70,3 +70,11 @@ def test_comparing_two_versions(old, new, verdict):
     versions = [goal(f"{STREAMS}let it a b = success &&& ({it})", "it") for it in (old, new)]
     sides = [Side(Interpreter(program), entry) for program, entry in versions]
     assert compare(*sides, 300).verdict is verdict
+
+
+@pytest.mark.parametrize("links", [1, -1], ids=["inside out", "outside in"])
+def test_a_term_that_doubles_runs_out_of_steps(links):
+    names = [f"x{index}" for index in range(40)]
+    goals = [f"({a} === pair {b} {b})" for a, b in zip(["q", *names], names, strict=False)]
+    program = f"{PRELUDE}let it q = fresh ({' '.join(names)}) {' '.join(goals[::links])}"
+    assert answers(program, "it") == ([], False)

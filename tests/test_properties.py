@@ -1,5 +1,6 @@
 """Random programs keep their answers in every direction, and finite searches stay finite."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -20,9 +21,13 @@ from ocanren_pd.specialize import driver, graph
 from ocanren_pd.specialize.barriers import outline
 from ocanren_pd.specialize.whistle import Whistle
 from ocanren_pd.tidy import arguments
+from ocanren_pd.tidy.read_ahead import read_ahead
+from ocanren_pd.tidy.unroll import unroll
 
 SEEDS = st.integers(0, 2**32)
 STEPS = 150
+# `auto` seldom picks these for a random program, so they are also tried by themselves.
+LOOPS = {"tidy": dict, "unroll": lambda program: unroll(program, 3), "read ahead": read_ahead}
 
 
 def seeded(examples):
@@ -42,9 +47,10 @@ def generate(seed):
 
 
 def result_of(program, entry, strategy):
-    if strategy == "tidy":
-        return candidate(outline(program, entry), "tidy", Surroundings(), 10_000)
-    return optimize(program, entry, strategy)
+    if strategy in ("conspd", "cpd", "auto"):
+        return optimize(program, entry, strategy)
+    tidied = candidate(outline(program, entry), "tidy", Surroundings(), 10_000)
+    return replace(tidied, program=LOOPS[strategy](tidied.program))
 
 
 @deep
@@ -76,7 +82,7 @@ def closes(seed):
     assert not machine.exhausted
 
 
-@pytest.mark.parametrize("strategy", ["tidy", "conspd", "cpd", "auto"])
+@pytest.mark.parametrize("strategy", [*LOOPS, "conspd", "cpd", "auto"])
 @seeded(120)
 @given(seed=SEEDS)
 def test_answers_are_kept(seed, strategy):

@@ -1,7 +1,17 @@
 """Each clean-up, text in and text out."""
 
+from dataclasses import replace
+
 import pytest
-from snippets import PRELUDE, answers, definitions, generated, specialized
+from snippets import PRELUDE, answers, definitions, generated, goal, specialized
+
+from ocanren_pd.core.terms import logic_list, logic_nat
+from ocanren_pd.optimize import optimize
+from ocanren_pd.search.answers import solve
+from ocanren_pd.search.interpreter import Interpreter
+from ocanren_pd.search.samples import query_of
+from ocanren_pd.tidy.read_ahead import read_ahead
+from ocanren_pd.tidy.unroll import unroll
 
 
 def tidied(program):
@@ -82,3 +92,28 @@ def test_a_cycle_with_a_choice_needs_no_delay_and_one_without_does():
     program = """
     let rec both x = Fresh.one (fun y -> conde [ x === some y ] &&& Lib.stop y &&& both y)"""
     assert "delay (fun () -> both" in generated(PRELUDE + program, "both")
+
+
+def walked(program, entry, size):
+    machine = Interpreter(program)
+    query = query_of(entry, (logic_list([logic_nat(0)] * size), *entry.params[1:]))
+    return solve(machine, query, 100_000).answers, machine.work.walked
+
+
+SWITCH = """
+let rec on xs = conde
+  [ xs === nil ()
+  ; fresh (h t) (xs === h % t) (conde [ h === Nat.o &&& off t; h === Nat.one &&& on t ]) ]
+and off xs = conde [ xs === nil (); fresh (h t) (xs === h % t) (on t) ]
+"""
+
+
+@pytest.mark.parametrize(
+    "text, name, change", [(LENGTH, "len", lambda it: unroll(it, 2)), (SWITCH, "on", read_ahead)]
+)
+def test_unrolling_halves_the_occurs_checks(text, name, change):
+    tidy = optimize(*goal(PRELUDE + text, name), "conspd")
+    unrolled = replace(tidy, program=change(tidy.program))
+    (before, many), (after, few) = (walked(*it.lowered(), 101) for it in (tidy, unrolled))
+    assert before == after and len(after) == 1
+    assert few < 0.55 * many

@@ -11,7 +11,8 @@ from ..errors import Error
 from ..ocaml.reader import Reader
 from ..options import Options
 from ..search.answers import reify
-from ..search.interpreter import Foreign, Interpreter, OutOfSteps
+from ..search.interpreter import Foreign, Interpreter
+from ..search.state import OutOfSteps
 from ..source import Source
 
 

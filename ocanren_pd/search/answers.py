@@ -7,9 +7,9 @@ from itertools import islice
 
 from ..core.goals import Definition, Diseq
 from ..core.terms import TUPLE, Con, Term, Var, numbering, replace, variables
-from ..core.unify import Unifier
-from .interpreter import Interpreter, OutOfSteps, Values
-from .state import Cell, State, to_term
+from ..core.unify import TooLarge, Unifier
+from .interpreter import Interpreter, Values
+from .state import Cell, OutOfSteps, State, to_term
 
 # "Not all of these bindings at once."
 Constraint = tuple[tuple[Var, Term], ...]
@@ -49,11 +49,13 @@ def reify(values: Values, state: State, bare: bool = False) -> Answer:
     terms = [to_term(value, bindings, names, bare) for value in values]
     renaming = numbering(terms)
     order = variables(renaming.values())
-    constraints = set()
+    constraints: set[Constraint] = set()
     for pair in (pair for pairs in waiting.values() for pair in pairs):
         left, right = (replace(to_term(side, bindings, names, bare), renaming) for side in pair)
-        if constraint := _solved(left, right, order):
-            constraints.add(constraint)
+        try:
+            constraints.update(filter(None, [_solved(left, right, order)]))
+        except TooLarge:
+            raise OutOfSteps from None
     strongest = [a for a in constraints if not any(b != a and _implies(b, a) for b in constraints)]
     return Answer(tuple([replace(term, renaming) for term in terms]), frozenset(strongest))
 

@@ -6,8 +6,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..core.goals import Definition
-from .interpreter import Interpreter, OutOfSteps
-from .state import Work
+from .interpreter import Interpreter
+from .state import OutOfSteps, Work
 
 
 def cost(work: Work) -> float:

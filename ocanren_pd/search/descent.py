@@ -56,7 +56,8 @@ class Descent(Interpreter):
         def run(values: Values, state: State) -> Stream:
             # Trees need leaves on the way, or they would be all spine.
             grow = any(weights) and self._grows(id(goal))
-            grow = grow and not (branching and self._random.random() < 0.25)
+            if grow and branching and self._taken[id(goal)] > 2:
+                grow = self._random.random() < 0.7
             keys = [self._random.random() + (-bool(it) if grow else it) for it in weights]
             order = sorted(range(len(codes)), key=keys.__getitem__)
 

@@ -25,15 +25,11 @@ from ..core.goals import (
     building_cost,
 )
 from ..core.terms import Opaque, Term, Var
-from .state import Cell, State, Value, Work, forbid, ground, unify
+from .state import Cell, OutOfSteps, State, Value, Work, forbid, ground, unify
 
 Stream: TypeAlias = Any
 Values: TypeAlias = tuple[Value, ...]
 Code: TypeAlias = Callable[[Values, State], Stream]
-
-
-class OutOfSteps(Exception):
-    """The search did not finish within its limit."""
 
 
 class Foreign(Exception):

@@ -14,7 +14,8 @@ from ..core.goals import Definition, Program, Relation, calls, instantiate
 from ..core.terms import Con, Symbol, Term, replace, variables
 from .answers import reify
 from .descent import Descent
-from .interpreter import Interpreter, OutOfSteps
+from .interpreter import Interpreter
+from .state import OutOfSteps
 
 Sample = tuple[Term, ...]  # an argument for each parameter
 

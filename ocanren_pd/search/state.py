@@ -17,6 +17,12 @@ Pair: TypeAlias = tuple[Value, Value]
 State: TypeAlias = tuple[dict["Cell", Value], dict["Cell", tuple[Pair, ...]], object]
 
 FIRST_ARG = 3
+# Sharing lets a few steps make a term that is exponential as a tree. OCanren would not end either.
+MAX_NODES = 500_000
+
+
+class OutOfSteps(Exception):
+    """The search did not finish within its limit."""
 
 
 class Cell:
@@ -62,7 +68,7 @@ def walk(value: Value, bindings: dict[Cell, Value], work: Work) -> Value:
 
 
 def _occurs(cell: Cell, value: Value, bindings: dict[Cell, Value], work: Work) -> bool:
-    stack, visited, lookups = [value], 0, 0
+    stack, visited, skipped, lookups = [value], 0, 0, 0
     while stack:
         value = stack.pop()
         visited += 1
@@ -76,12 +82,12 @@ def _occurs(cell: Cell, value: Value, bindings: dict[Cell, Value], work: Work) -
             if bound is not None:
                 stack.append(bound)
         elif value[1]:
-            visited += value[1] - 1
+            skipped += value[1] - 1
         else:
             stack += value[FIRST_ARG:]
-        if visited > 10_000_000:  # a term with exponential sharing; the caller's limit ends it
-            break
-    work.walked += visited
+            if visited > MAX_NODES:
+                raise OutOfSteps
+    work.walked += visited + skipped
     work.lookups += lookups
     return False
 
@@ -92,7 +98,7 @@ def extend(
     """Unify. Gives the new bindings, and those of them that were added."""
     work.unifications += 1
     added: list[Pair] = []
-    stack, shared = [(left, right)], True
+    stack, shared, limit = [(left, right)], True, work.matched + MAX_NODES
     while stack:
         a, b = stack.pop()
         work.matched += 1
@@ -106,6 +112,8 @@ def extend(
                     return None
                 if a is b and a[1]:
                     work.matched += a[1] - 1
+                elif work.matched > limit:
+                    raise OutOfSteps
                 elif len(a) > FIRST_ARG:
                     stack += zip(a[: FIRST_ARG - 1 : -1], b[: FIRST_ARG - 1 : -1], strict=True)
                 continue
@@ -172,4 +180,10 @@ def to_term(value: Value, bindings: dict[Cell, Value], names: dict[Cell, Var], b
     if type(value) is Cell:
         return names.setdefault(value, Var("_"))
     symbol = Symbol(value[0]) if bare else value[2]
-    return Con(symbol, tuple([to_term(arg, bindings, names, bare) for arg in value[FIRST_ARG:]]))
+    args, size = [], 0
+    for arg in value[FIRST_ARG:]:
+        args.append(to_term(arg, bindings, names, bare))
+        size += args[-1].size
+        if size > MAX_NODES:
+            raise OutOfSteps
+    return Con(symbol, tuple(args))

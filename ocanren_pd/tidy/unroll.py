@@ -29,7 +29,7 @@ _MAX_SIZE = 250  # nodes of an unrolled body
 
 
 def unroll(program: Program, rounds: int) -> dict[Relation, Definition]:
-    """Each simple loop does up to `rounds` rounds in one. `program` is tidy, and has no barriers."""
+    """Each simple loop does up to `rounds` rounds in one. `program` is tidy and pure."""
     result = dict(program)
     for relation, definition in program.items():
         for _ in range(rounds - 1 if _is_simple_loop(relation, definition.body) else 0):
