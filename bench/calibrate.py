@@ -93,7 +93,7 @@ def points(benchmark: Benchmark, toolchain: Toolchain, folder: Path) -> list[Poi
         return f"({-1 if most is None else most}, fun () -> {text})"
 
     for name, options in versions(benchmark):
-        made = list(samples(*options[0], answers=2, every=False))
+        made = list(samples(*options[0], answers=3, every=False))
         for index, sample in list(enumerate(made))[:: 1 + len(made) // QUERIES]:
             query = query_of(options[0].entry, sample)
             first = measure(Interpreter(options[0].program, lenient=True), query, STEPS)

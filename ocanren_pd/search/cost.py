@@ -11,7 +11,7 @@ from .state import OutOfSteps, Work
 
 
 def cost(work: Work) -> float:
-    """About nanoseconds. docs/benchmarks.md says how the weights were fitted."""
+    """About nanoseconds. docs/results.md says how the weights were fitted."""
     return (
         32 * work.unifications
         + 25 * work.matched
