@@ -14,15 +14,14 @@ from typing import NamedTuple
 import numpy
 
 from ocanren_pd import Options
-from ocanren_pd.choose import Version
-from ocanren_pd.core.goals import Definition, Program, fresh
+from ocanren_pd.candidates import candidates
+from ocanren_pd.core.goals import Definition, Program, Version, fresh
 from ocanren_pd.core.terms import Compound, Term
 from ocanren_pd.core.text import Text, apply, identifier, tuple_of
 from ocanren_pd.deep import deep
 from ocanren_pd.emit.ocanren import Emitter
 from ocanren_pd.entrywise import Entrywise, LeftAlone
 from ocanren_pd.ocaml.reader import Reader
-from ocanren_pd.optimize import Surroundings, candidates
 from ocanren_pd.search.cost import cost, measure
 from ocanren_pd.search.interpreter import Interpreter
 from ocanren_pd.search.samples import query_of, samples
@@ -80,7 +79,7 @@ def versions(benchmark: Benchmark) -> Iterator[tuple[str, list[Version]]]:
             original = file.visible(entry)
         except LeftAlone:
             continue
-        built = candidates(*original, Surroundings())
+        built = candidates(original)
         yield entry.name, [original, *[it.lowered() for it in built]]
 
 

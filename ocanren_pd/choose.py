@@ -1,83 +1,72 @@
-"""`--strategy auto`: how much faster a candidate runs sample queries than the original does."""
+"""`--strategy auto`: take the candidate that clearly wins on sample queries, if there is one."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from math import exp, log
-from typing import NamedTuple
+from collections.abc import Container, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
-from .core.goals import Definition, Program
-from .search.cost import Run, measure
-from .search.interpreter import Interpreter
-from .search.samples import Sample, directions, query_of, samples
+from .candidates import Optimized, candidates, unrolled
+from .core.callgraph import closure, nearest
+from .core.goals import Program, Relation, Version, calls, layered
+from .core.unify import TooLarge
+from .search.judge import Judge
+from .search.samples import Sample
 
-CLEAR_GAIN = 1.05  # on average, over the original
-FURTHER_GAIN = 1.02  # over each simpler choice
-UNROLLING_GAIN = 1.05  # more, since it loses on data smaller than the samples
-
-_GENERATED_STEPS = 1_200
-_GENERAL_STEPS = 4_000  # for the query that gives nothing, as generators are asked
-_TYPICAL_STEPS = 8_000
-_TYPICAL_WEIGHT = 6
-_MAX_TYPICAL = 4
-_MAX_GENERATED = 32
-_TINY = 5_000  # nanoseconds
+_CLEAR_GAIN = 1.05  # on average, over the original
+_FURTHER_GAIN = 1.02  # over each simpler choice
+_UNROLLING_GAIN = 1.05  # more, since it loses on data smaller than the samples
+_CALLED_BY_NAME = 20  # relations that the samples run besides the entry's own; the rest succeed
 
 
-class Version(NamedTuple):
-    program: Program
-    entry: Definition
+@dataclass(frozen=True, slots=True)
+class Surroundings:
+    """What the rest of the file adds to an entry."""
+
+    by_name: Container[Relation] = ()  # recursive relations that are specialized already
+    before: Program = field(default_factory=dict)  # every relation, as it was written
+    done: Program = field(default_factory=dict)  # those rewritten so far, with their helpers
+    typical: Sequence[Sample] = ()  # how the entry is queried
+    only_typical: bool = False
 
 
-class _Baseline(NamedTuple):
-    sample: Sample
-    steps: int
-    run: Run
-    weight: float
-    worst: float  # a candidate with a lower ratio on this sample is refused
+def choose(kept: Optimized, around: Surroundings) -> Optimized:
+    """Gains count from the file as it was. An entry that is kept still has its callees' gains."""
+    options = candidates(Version(kept.program, kept.entry), around.by_name)
+    if not options:
+        return replace(kept, reason="every candidate is over the size budget")
+    most = len(kept.program) + _CALLED_BY_NAME
+    before = nearest(layered(kept.program, around.before), kept.entry, most)
+    improved = _improved(before, around.done)
+
+    def runnable(option: Optimized) -> Version:
+        program, entry = option.lowered()
+        return Version({**before, **improved, **program}, entry)
+
+    def better(best: Optimized, option: Optimized, margin: float) -> Optimized:
+        gain = judge.gain(runnable(option))
+        wins = gain and gain >= max(_CLEAR_GAIN, margin * (best.gain or 1))
+        return replace(option, gain=gain) if wins else best
+
+    # The most specialized version wastes the least search on its way to an answer.
+    source = None if around.only_typical else runnable(options[-1])
+    judge = Judge(Version(before, kept.entry), around.typical, source)
+    gain = judge.gain(Version({**before, **improved}, kept.entry)) if improved else 1.0
+    best = replace(kept, reason="no candidate is clearly faster", gain=gain)
+    for option in options:
+        best = better(best, option, _FURTHER_GAIN)
+    with suppress(TooLarge):
+        for option in unrolled(best if best.strategy else options[0]):
+            best = better(best, option, _UNROLLING_GAIN)
+    if best.gain is None and around.by_name:  # what won for a callee loses for this caller
+        return choose(kept, replace(around, by_name=()))
+    return best
 
 
-class Judge:
-    def __init__(
-        self, original: Version, typical: Sequence[Sample], source: Version | None
-    ) -> None:
-        """Further samples are made from the answers of `source`, any version of the same entry."""
-        plans = [(sample, _TYPICAL_STEPS, _TYPICAL_WEIGHT) for sample in typical[:_MAX_TYPICAL]]
-        if source:
-            ways = len(directions(len(source.entry.params), every=False)) or 1
-            answers = min(6, max(3, _MAX_GENERATED // ways))
-            general, *made = samples(*source, answers, every=False)
-            plans.append((general, _GENERAL_STEPS, 2))
-            plans += [(it, _GENERATED_STEPS, 1) for it in made[:: 1 + len(made) // _MAX_GENERATED]]
-        machine = Interpreter(original.program, lenient=True)
-        self.baselines = []
-        for sample, steps, weight in plans:
-            run = measure(machine, query_of(original.entry, sample), steps)
-            trust, worst = _trust(run)
-            self.baselines.append(_Baseline(sample, steps, run, weight * trust, worst))
+def _improved(before: Program, done: Program) -> Program:
+    """The new versions of the relations of `before`, with their helpers."""
 
-    def gain(self, version: Version) -> float | None:
-        """A weighted geometric mean. None if `version` is slower on some sample."""
-        machine, total = Interpreter(version.program, lenient=True), 0.0
-        for sample, steps, before, weight, worst in self.baselines:
-            query = query_of(version.entry, sample)
-            if before.finished or before.answers:
-                most = None if before.finished else before.answers
-                ratio = before.cost / measure(machine, query, 3 * steps, most).spent
-            else:  # the original got nowhere, so this is a lower bound
-                after = measure(machine, query, steps, 1)
-                ratio = max(1, before.spent / after.spent) if after.finished or after.answers else 1
-            if ratio < worst:
-                return None
-            total += weight * log(ratio)
-        return exp(total / sum(it.weight for it in self.baselines))
+    def helpers(relation: Relation) -> list[Relation]:
+        return [it.relation for it in calls(done[relation].body) if it.relation.code is None]
 
-
-def _trust(run: Run) -> tuple[float, float]:
-    """How much a sample counts, and the lowest ratio that is still no slowdown to be feared.
-
-    The cost of the first few answers of an endless search is mostly the luck of their order.
-    """
-    if run.finished:
-        return (1, 0.9) if run.cost >= _TINY else (0.25, 0.33)
-    return (1, 0.7) if run.answers >= 8 else (0.25, 0)
+    return {it: done[it] for it in closure([it for it in before if it in done], helpers)}

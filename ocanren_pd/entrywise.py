@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Container
-from typing import NamedTuple
 
-from .choose import Version
+from .candidates import Optimized
+from .choose import Surroundings
 from .core.callgraph import call_graph, components, is_cyclic
-from .core.goals import Call, Definition, Relation, calls
+from .core.goals import Call, Definition, Relation, Version, calls
 from .core.unify import TooLarge
 from .ocaml.entries import Entry
 from .ocaml.plainness import taken_for_term
 from .ocaml.reader import Reader
 from .ocaml.spell import Hidden, Speller
 from .ocaml.view import is_nameable, is_plain, named_by, view
-from .optimize import Optimized, Surroundings, optimize
+from .optimize import optimize
 from .options import Options
 from .search.samples import Sample
 from .specialize.barriers import impure_relations
@@ -25,11 +25,6 @@ SKIP_ATTRIBUTE = "ocanren_pd.skip"
 
 class LeftAlone(Exception):
     """Why an entry stays as it is."""
-
-
-class Result(NamedTuple):
-    optimized: Optimized
-    original: Version
 
 
 class Entrywise:
@@ -63,7 +58,7 @@ class Entrywise:
         except Hidden as hidden:
             raise LeftAlone(f"after its definition, {hidden}") from None
 
-    def optimize(self, entry: Entry) -> Result:
+    def optimize(self, entry: Entry) -> Optimized:
         if self._waiting and self._waiting[0][0].item is not entry.item:
             for _, definitions in self._waiting:  # within a `let rec`, calls go to the originals
                 self.runtime.update(definitions)
@@ -87,7 +82,7 @@ class Entrywise:
                 raise LeftAlone("the result calls the recursive definition that it stands in")
             if relation:
                 self._waiting.append((entry, {**program, relation: definition}))
-        return Result(optimized, original)
+        return optimized
 
     def by_name(self, entry: Entry, original: Version) -> Container[Relation]:
         speller: Speller = self.reader.speller(entry)

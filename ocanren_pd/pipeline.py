@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from .core.goals import Definition, Program
 from .deep import deep
@@ -12,6 +13,9 @@ from .ocaml.reader import Reader
 from .options import Options
 from .report import EntryReport, Report
 from .source import Source
+
+if TYPE_CHECKING:
+    from .candidates import Optimized
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,31 +49,28 @@ def _optimize(reader: Reader, options: Options) -> tuple[list[Insertion], list[E
     for entry in file.entries:
         if entry.item.span.source is not reader.source:
             insertions.append(Insertion(rewrite.end_of(text), entry.item.span.source.text, "goal"))
-        name, location = entry.name, entry.span.location
+        report = EntryReport(name=entry.name, location=entry.span.location, outcome="unchanged")
         try:
-            result = file.optimize(entry).optimized
+            result = file.optimize(entry)
             if result.strategy:
-                insertions += rewrite.insertions(
-                    entry, result.lowered(), reader.speller(entry), text
-                )
+                version, speller = result.lowered(), reader.speller(entry)
+                insertions += rewrite.insertions(entry, version, speller, text)
+            reports.append(_with_result(report, result))
         except (LeftAlone, Hidden) as why:
-            reports.append(
-                EntryReport(name=name, location=location, outcome="unchanged", reason=str(why))
-            )
-            continue
-        reports.append(
-            EntryReport(
-                name=name,
-                location=location,
-                outcome="specialized" if result.strategy else "unchanged",
-                strategy=result.strategy,
-                size_before=result.size_before,
-                size_after=result.size_after,
-                reason=result.reason,
-                predicted_gain=result.gain and round(result.gain, 2),
-            )
-        )
+            reports.append(replace(report, reason=str(why)))
     return insertions, reports
+
+
+def _with_result(report: EntryReport, result: Optimized) -> EntryReport:
+    return replace(
+        report,
+        outcome="specialized" if result.strategy else "unchanged",
+        strategy=result.strategy,
+        size_before=result.size_before,
+        size_after=result.size_after,
+        reason=result.reason,
+        predicted_gain=result.gain and round(result.gain, 2),
+    )
 
 
 @deep

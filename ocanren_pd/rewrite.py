@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import re
 
-from .choose import Version
-from .core.goals import Definition, free_variables
+from .core.goals import Definition, Version, free_variables
 from .core.terms import Var
 from .core.text import Text, identifier, tuple_of
 from .emit.ocanren import Emitter

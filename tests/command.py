@@ -16,8 +16,8 @@ open OCanren
 let rec parityo n even =
   conde
     [ n === Std.Nat.o &&& (even === !!true)
-    ; fresh m (n === Std.Nat.s m) (even === !!true) (parityo m !!false)
-    ; fresh m (n === Std.Nat.s m) (even === !!false) (parityo m !!true)
+    ; fresh (m odd) (n === Std.Nat.s m) (parityo m odd)
+        (Std.Bool.noto odd even)
     ]
 
 let eveno n = parityo n !!true

@@ -5,7 +5,7 @@ import re
 from toolchain import FIXTURES, split_fixture
 
 from ocanren_pd import Options, specialize_bytes
-from ocanren_pd.choose import Version
+from ocanren_pd.core.goals import Version
 from ocanren_pd.emit.show import show_answer
 from ocanren_pd.ocaml.reader import Reader
 from ocanren_pd.search.answers import solve

@@ -2,8 +2,8 @@
 
 from snippets import PRELUDE, fixture, goal, specialized
 
-from ocanren_pd.choose import Judge
 from ocanren_pd.optimize import optimize
+from ocanren_pd.search.judge import Judge
 from ocanren_pd.search.samples import samples
 
 

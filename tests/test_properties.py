@@ -8,12 +8,13 @@ import random_programs
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from ocanren_pd.candidates import STRATEGIES, candidate
 from ocanren_pd.core.callgraph import reachable
-from ocanren_pd.core.goals import calls
+from ocanren_pd.core.goals import Version, calls
 from ocanren_pd.core.terms import Var
 from ocanren_pd.core.unify import TooLarge
 from ocanren_pd.deep import deep
-from ocanren_pd.optimize import STRATEGIES, Surroundings, candidate, optimize
+from ocanren_pd.optimize import optimize
 from ocanren_pd.search.compare import Side, Verdict, compare
 from ocanren_pd.search.interpreter import Interpreter
 from ocanren_pd.search.samples import query_of, samples
@@ -49,7 +50,7 @@ def generate(seed):
 def result_of(program, entry, strategy):
     if strategy in ("conspd", "cpd", "auto"):
         return optimize(program, entry, strategy)
-    tidied = candidate(outline(program, entry), "tidy", Surroundings(), 10_000)
+    tidied = candidate(Version(program, entry), "tidy")
     return replace(tidied, program=LOOPS[strategy](tidied.program))
 
 

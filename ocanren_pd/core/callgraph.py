@@ -37,6 +37,18 @@ def reachable(program: Program, roots: Iterable[Relation]) -> dict[Relation, Def
     return {relation: program[relation] for relation in closure(roots, callees)}
 
 
+def nearest(program: Program, entry: Definition, most: int) -> dict[Relation, Definition]:
+    """The relations that an entry is closest to. All that it reaches may be a whole large file."""
+    found: dict[Relation, Definition] = {}
+    pending = [entry]
+    for definition in pending:
+        for relation in (call.relation for call in calls(definition.body)):
+            if relation in program and relation not in found and len(found) < most:
+                found[relation] = program[relation]
+                pending.append(found[relation])
+    return found
+
+
 def components(graph: Mapping[Node, list[Node]]) -> list[list[Node]]:
     """The strongly connected components, callees first (Tarjan)."""
     index: dict[Node, int] = {}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import ChainMap
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from .terms import Term, Var, replace, variables
 
@@ -87,6 +87,13 @@ class Definition:
 Program: TypeAlias = Mapping[Relation, Definition]
 
 
+class Version(NamedTuple):
+    """An entry with the relations that it calls."""
+
+    program: Program
+    entry: Definition
+
+
 def conj(goals: Iterable[Goal]) -> Goal:
     """A flat conjunction."""
     flat = [part for goal in goals for part in conjuncts(goal)]
@@ -137,6 +144,10 @@ def calls(goal: Goal) -> list[Call]:
 def size(goal: Goal) -> int:
     """Nodes of goals and terms: the unit of every size budget."""
     return sum(1 + sum([term.size for term in terms_of(node)]) for node in subgoals(goal))
+
+
+def total_size(program: Program, entry: Definition) -> int:
+    return size(entry.body) + sum(size(definition.body) for definition in program.values())
 
 
 def building_cost(program: Program) -> Callable[[Goal], int]:

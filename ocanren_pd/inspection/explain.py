@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..candidates import STRATEGIES
 from ..core.callgraph import reachable
 from ..core.goals import Diseq, calls, map_bodies
 from ..core.terms import Term, Var, variables
@@ -17,7 +18,6 @@ from ..emit.templates import macros
 from ..errors import Error, Location
 from ..ocaml.entries import Entry
 from ..ocaml.reader import Reader
-from ..optimize import STRATEGIES
 from ..options import Options
 from ..source import Source, decoded
 from ..specialize.barriers import outline

@@ -12,8 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from .. import markers
-from ..choose import Version
-from ..core.goals import layered
+from ..core.goals import Version, layered
 from ..core.text import Level
 from ..deep import deep
 from ..emit.show import show, show_answer
@@ -80,7 +79,7 @@ def _queries(reader: Reader, options: Options) -> Iterator[tuple[int, Version]]:
     file = Entrywise(reader, options)
     for entry in file.entries:
         with suppress(LeftAlone):
-            result = file.optimize(entry).optimized
+            result = file.optimize(entry)
             if result.strategy and not entry.entity:
                 program, definition = result.lowered()
                 yield id(entry), Version(layered(program, reader.program), definition)

@@ -25,6 +25,9 @@ _STD |= {"Some": "Std.some", "None": "Std.none"}
 _LONG = 8  # from this size on, a constant is written by name and a list as a literal
 
 
+MAX_QUOTED = 4_000  # bytes; quoted text counts as one node, so the size budget does not see it
+
+
 class Hidden(Exception):
     """Something that the code needs has no name at this place."""
 
@@ -162,6 +165,8 @@ class Speller:
             raise Hidden("a goal has no text of its own")
         for span, expr in pieces:
             self._check(span, expr, snippet.scope, [*snippet.names, *own])
+        if len(text) > MAX_QUOTED:
+            raise Hidden("the code that it would have to quote is too long")
         self.quotes_text = True
         pairs = zip(snippet.names, values, strict=True)
         moved = [f"{identifier([a]).text} = {b.text}" for a, b in pairs if a != b.text]

@@ -8,7 +8,9 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 from ..core.goals import (
+    SUCCESS,
     Call,
+    Definition,
     Disj,
     Goal,
     Program,
@@ -64,7 +66,7 @@ def write_module(program: Program) -> str:
     """Each relation is a top-level definition. Of two namesakes, the first keeps its name."""
     program = map_bodies(program, _constraints_first)
     spelling = _Spelling(program)
-    lowered, _ = lower(_named(program, spelling.used), None)
+    lowered, _ = lower(_named(program, spelling.used), Definition((), SUCCESS))
     groups = Emitter(lowered, spelling).groups()
     return str(macros("prolog_module.ml.j2").module(spelling.constructors.values(), groups))
 

@@ -17,15 +17,14 @@ from .state import State
 class Descent(Interpreter):
     """Depth first. At each choice it leans towards recursion for a while, and then away."""
 
-    def __init__(self, program: Program, own: Program) -> None:
-        """Only the recursion of `own`, a part of `program`, is steered."""
+    def __init__(self, program: Program) -> None:
         super().__init__(program, lenient=True)
         self._random = Random(0)
         self._rounds = 0
         self._taken: dict[int, int] = {}  # by choice, in the order in which they were first met
         self._recursive: dict[int, int] = {}  # how many recursive calls a branch has, by its `id`
-        for group in components(call_graph(own)):
-            for node in (node for relation in group for node in subgoals(own[relation].body)):
+        for group in components(call_graph(program)):
+            for node in (node for relation in group for node in subgoals(program[relation].body)):
                 for branch in node.goals if isinstance(node, Disj) else ():
                     self._recursive[id(branch)] = sum(it.relation in group for it in calls(branch))
 

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import combinations, islice
 
-from ..core.goals import Definition, Program, Relation, calls, instantiate
+from ..core.callgraph import nearest
+from ..core.goals import Definition, Program, instantiate
 from ..core.terms import Con, Symbol, Term, replace, variables
 from .answers import reify
 from .descent import Descent
@@ -22,7 +23,7 @@ Sample = tuple[Term, ...]  # an argument for each parameter
 _ROUNDS = (48, 16, 4, 24, 8, 12, 6, 2, 3, 1, 0)  # of recursion, that descents aim at in turn
 _DESCENT_STEPS = 600
 _MAX_ANSWER = 400  # nodes
-_MAX_STEERED = 60  # relations
+_MAX_RELATIONS = 200
 _STRANGER = Con(Symbol("<other>"))
 
 
@@ -44,7 +45,7 @@ def ground_answers(program: Program, entry: Definition, count: int) -> list[Samp
         if len(found) < count and sum(term.size for term in terms) <= _MAX_ANSWER:
             found[grounded(terms)] = None
 
-    machine = Descent(program, _nearby(program, entry))
+    machine = Descent(nearest(program, entry, _MAX_RELATIONS))
     for rounds in _ROUNDS:
         machine.aim_at(rounds)
         with suppress(OutOfSteps):
@@ -58,18 +59,6 @@ def ground_answers(program: Program, entry: Definition, count: int) -> list[Samp
         for terms in reversed(answers):
             keep(terms)
     return list(found)
-
-
-def _nearby(program: Program, entry: Definition) -> Program:
-    """The relations that the entry is closest to. All that it reaches may be the whole file."""
-    found: dict[Relation, Definition] = {}
-    pending = [entry]
-    for definition in pending:
-        for relation in (call.relation for call in calls(definition.body)):
-            if relation in program and relation not in found and len(found) < _MAX_STEERED:
-                found[relation] = program[relation]
-                pending.append(found[relation])
-    return found
 
 
 def directions(arity: int, every: bool) -> list[Sequence[int]]:

@@ -24,6 +24,7 @@ from ..core.goals import (
     Program,
     Relation,
     Unify,
+    Version,
     building_cost,
     children,
     conj,
@@ -39,9 +40,7 @@ from ..core.terms import TUPLE, Con, Var
 _COSTLY = 8  # goals; building fewer in vain is cheaper than the function that would put it off
 
 
-def lower(
-    program: Program, entry: Definition | None
-) -> tuple[dict[Relation, Definition], Definition | None]:
+def lower(program: Program, entry: Definition) -> Version:
     cost = building_cost(program)
 
     def arrange(goal: Goal) -> Goal:
@@ -50,7 +49,7 @@ def lower(
     lowered = map_bodies(program, arrange)
     lowered = _break_cycles(lowered, (Disj, Delay), Delay)
     lowered = _break_cycles(lowered, (Fresh, Delay), _lazy)
-    return lowered, entry and Definition(entry.params, arrange(entry.body))
+    return Version(lowered, Definition(entry.params, arrange(entry.body)))
 
 
 def _lazy(goal: Goal) -> Goal:
