@@ -9,10 +9,12 @@ from .core.callgraph import reachable
 from .core.goals import (
     Call,
     Definition,
+    Delay,
     Goal,
     Program,
     Relation,
     Version,
+    layered,
     map_bodies,
     map_calls,
     total_size,
@@ -24,7 +26,7 @@ from .specialize.cpd import cpd
 from .specialize.driver import Driver
 from .specialize.residualize import residualize
 from .tidy import tidy
-from .tidy.lower import lower
+from .tidy.lower import lower, suspends
 from .tidy.merge import canonical, numbered
 from .tidy.read_ahead import read_ahead
 from .tidy.simplify import simplify
@@ -47,9 +49,11 @@ class Optimized:
     size_before: int
     size_after: int
     gain: float | None = None
+    delayed: bool = False  # the original suspended, and a caller's cycle may count on that
 
     def lowered(self) -> Version:
-        return lower(self.program, self.entry)
+        program, entry = lower(self.program, self.entry)
+        return Version(program, replace(entry, body=Delay(entry.body)) if self.delayed else entry)
 
 
 def candidate(original: Version, name: str, by_name: Container[Relation] = ()) -> Optimized | None:
@@ -70,7 +74,9 @@ def candidate(original: Version, name: str, by_name: Container[Relation] = ()) -
         except TooLarge:
             continue
         if (after := total_size(program, entry)) <= size_budget(before):
-            return Optimized(entry, program, name, reason, before, after)
+            still = suspends(entry.body, layered(program, original.program))
+            delayed = not still and suspends(original.entry.body, original.program)
+            return Optimized(entry, program, name, reason, before, after, delayed=delayed)
     return None
 
 

@@ -46,5 +46,10 @@ def generated(text, name, strategy="conspd"):
     return " ".join(found[1].split())
 
 
+def undelayed(code):
+    """On one line, and without the `delay` that an entry keeps for its callers' sake."""
+    return re.sub(r"^delay \(fun \(\) -> (.*)\)$", r"\1", " ".join(code.split()))
+
+
 def definitions(code):
     return re.findall(r"\b(?:let rec|let|and) (\w+)((?: \w+| \(\))*) =", code)

@@ -86,7 +86,7 @@ def test_a_file_with_no_relations_loads_nothing_slow(project):
 @pytest.mark.parametrize(
     ("data", "flags", "expected"),
     [
-        (PROGRAM.replace(b"(parityo m !!false)", b"(parityo m !!false"), [], '"bad.ml", line '),
+        (PROGRAM.replace(b"(parityo m odd)", b"(parityo m odd"), [], '"bad.ml", line '),
         (None, [], 'File "bad.ml", line 1, characters 0-0:\nError: cannot read this file: No such'),
         (PROGRAM, ["--goal", "g n = no_such n"], "no_such"),
         (PROGRAM, ["--goal", "g n = parityo n"], "argument"),

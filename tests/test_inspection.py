@@ -109,3 +109,10 @@ def test_explain_says_what_it_needs(evalo, tmp_path):
     done = ocanren_pd("explain", evalo, "-o", tmp_path / "g.svg", env=NO_OCAML)
     assert done.status == 2 and "Graphviz" in done.err and not (tmp_path / "g.svg").exists()
     assert ".svg or .dot" in ocanren_pd("explain", evalo, "-o", tmp_path / "g.png").err
+
+
+def test_verify_raises_no_false_alarm_over_its_own_constants(tmp_path):
+    program = f"""{PRELUDE}
+    let rec absent x l = conde [ l === nil (); fresh (h t) (l === h % t) (x =/= h) (absent x t) ]"""
+    done = ocanren_pd("verify", write(tmp_path / "a.ml", program.encode()), "--strategy", "cpd")
+    assert done.status == 0 and b"bounded" in done.out

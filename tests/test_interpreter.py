@@ -63,6 +63,7 @@ def test_disequalities_and_the_occurs_check(body, expected):
         ("always 1 a", "a === !!1", Verdict.DIFFERENT),
         ("List.lengtho a b", "List.lengtho a b &&& (b =/= nat 2)", Verdict.DIFFERENT),
         ("List.lengtho a b", "defer (List.lengtho a b)", Verdict.BOUNDED),
+        ("List.assoco !!1 a b", "defer (defer (List.assoco !!1 a b))", Verdict.BOUNDED),
         ("only_head (a === b)", "a === b", Verdict.IMPOSSIBLE),
     ],
 )

@@ -1,6 +1,7 @@
 """What is read, what is left and why, and the errors. Text in, report and text out."""
 
 import pytest
+from snippets import undelayed
 
 from ocanren_pd import Error, Options, specialize_bytes
 
@@ -24,7 +25,7 @@ class Run:
     def code(self, name: str) -> str:
         """What was generated for a relation, on one line."""
         block = self.output.split(f"if false then {name} ")[1].split("[@@ocaml")[0]
-        return " ".join(block.split("else", 1)[1].split())
+        return undelayed(block.split("else", 1)[1])
 
 
 def refusal(text: str, **flags: object) -> Error:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import pytest
+from snippets import undelayed
 from toolchain import FIXTURES, Program, Toolchain
 
 from ocanren_pd import Error, Options, specialize_file
@@ -24,7 +25,7 @@ def specialize(folder: Path, files: Mapping[str, str], include: tuple[str, ...] 
 
 
 def generated(result: Result) -> str:
-    return " ".join(result.output.decode().split("  else")[-1].split("[@@ocaml")[0].split())
+    return undelayed(result.output.decode().split("  else")[-1].split("[@@ocaml")[0])
 
 
 def test_a_program_of_several_files(toolchain: Toolchain, tmp_path: Path) -> None:

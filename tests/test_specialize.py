@@ -171,3 +171,20 @@ def test_goals_on_both_sides_of_a_barrier_are_specialized_apart():
     before, after = generated(program, "it").split("trace_diseq")
     assert "x === !!1" in before and "!!2" not in before
     assert "pair x y === pair !!2 !!1" in after
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_caller_that_stays_keeps_the_suspension_that_it_counts_on(strategy):
+    program = f"""{PRELUDE}
+    let step a b = fresh t (b === t) (t === a)
+    let rec loop x = call_fresh (fun y -> step x y &&& loop y) [@@ocanren_pd.skip]"""
+    text, entries = specialized(program, strategy=strategy)
+    assert entries["step"].outcome == "specialized"
+    assert answers(text, "conde [ loop q; q === Nat.zero ]", most=1)[0] == ["q = 0"]
+
+
+def test_a_relation_that_reaches_only_head_through_a_variable_is_left():
+    program = f"""{PRELUDE}
+    let pick x = conde [ List.lengtho x (nat 3); x === nil () ]
+    let firsts = Stdlib.List.map (fun p -> run q (fun q -> only_head (p q)) ignore) [ pick ]"""
+    assert "only_head" in specialized(program, strategy="cpd")[1]["pick"].reason

@@ -21,10 +21,14 @@ def tidied(program):
 @pytest.mark.parametrize(
     "body, expected",
     [
-        ("fresh (a b) (a === x) (b === a) (b === y)", "x === y"),
+        ("Fresh.two (fun a b -> a === x &&& (b === a) &&& (b === y))", "x === y"),
+        ("fresh a (a === x) (a === y)", "delay (fun () -> x === y)"),
         ("x === !!1 &&& (y === !!2)", "pair x y === pair !!1 !!2"),
-        ("x === !!1 &&& conde [ x === !!2; y === x ]", "pair x y === pair !!1 !!1"),
-        ("x =/= !!1 &&& conde [ x === !!1; y =/= y; x =/= !!1 ]", "x =/= !!1"),
+        (
+            "x === !!1 &&& conde [ x === !!2; y === x ]",
+            "delay (fun () -> pair x y === pair !!1 !!1)",
+        ),
+        ("x =/= !!1 &&& conde [ x === !!1; y =/= y; x =/= !!1 ]", "delay (fun () -> x =/= !!1)"),
         (
             "fresh (a b) (conde [ x === some a; y === some b ])",
             "conde [ Fresh.one (fun a -> x === some a) ; Fresh.one (fun b -> y === some b) ]",
@@ -65,7 +69,7 @@ def test_a_relation_that_never_succeeds_is_dead():
     program = """
     let rec endless x = fresh y (x === Nat.s y) (endless y)
     let it x = conde [ endless x; x === Nat.o ]"""
-    assert tidied(program) == "x === Nat.zero"
+    assert tidied(program) == "delay (fun () -> x === Nat.zero)"
 
 
 def test_relations_that_differ_in_names_are_merged():
@@ -77,6 +81,14 @@ def test_relations_that_differ_in_names_are_merged():
 def test_a_call_that_branches_begin_with_is_made_once():
     program = "let it a b c n = conde [ len a n &&& len b n; len a n &&& len c n ]"
     assert tidied(LENGTH + program).endswith("in len a n &&& conde [ len b n ; len c n ]")
+
+
+@pytest.mark.parametrize("call, count", [("len a m", 1), ("len m n", 2)])
+def test_branches_share_a_variable_only_if_its_type_is_the_same(call, count):
+    """A length is always a number, but two lists of one length may have different elements."""
+    branches = [f"fresh m ({call}) (conde [ m =/= {it}; {it} =/= m ])" for it in "bc"]
+    code = tidied(LENGTH + f"let it a b c n = conde [ {'; '.join(branches)} ]")
+    assert code.count(call) == count
 
 
 def test_but_not_if_a_binding_of_the_branch_is_what_ends_it():
@@ -97,7 +109,7 @@ def test_a_cycle_with_a_choice_needs_no_delay_and_one_without_does():
 def walked(program, entry, size):
     machine = Interpreter(program)
     query = query_of(entry, (logic_list([logic_nat(0)] * size), *entry.params[1:]))
-    return solve(machine, query, 100_000).answers, machine.work.walked
+    return solve(machine, query, 100_000).answers, machine.work.walked + machine.work.skipped
 
 
 SWITCH = """

@@ -22,9 +22,9 @@ def msg(
             return right
         if not isinstance(left, Var) and not isinstance(right, Var) and same_head(left, right):
             return type(right)(right.symbol, tuple(map(generalize, left.args, right.args)))
-        # Equal constants may have different types, so they do not share a variable.
-        if right.ground or (left, right) not in differences:
-            names = [term.name for term in (right, left) if isinstance(term, Var)]
+        # Equal terms may have different types, as `nil ()` can. Only a variable has just one.
+        names = [term.name for term in (right, left) if isinstance(term, Var)]
+        if not names or (left, right) not in differences:
             differences[left, right] = Var(names[0] if names else "x")
             instance[differences[left, right]] = right
         return differences[left, right]

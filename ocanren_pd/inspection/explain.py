@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -127,16 +128,16 @@ def explain(source: Source, options: Options, goal: str | None) -> str:
     assert entry.definition
     callees = [call.relation for call in calls(entry.definition.body)]
     parts = outline(reachable(reader.program, callees), entry.definition)
-    drawing = _Drawing()
-    try:
-        driver = Driver(map_bodies(parts.pure, simplify), STRATEGIES[options.strategy], bold=True)
-        for relation in parts.roots:
-            drawing.draw(_first_call(driver.drive(relation)), {})
-    except TooLarge:
-        raise Error("its terms grow too large to specialize", entry.span.location) from None
     if not parts.roots:
         raise Error("all of its goals are barriers, so there is no graph", entry.span.location)
-    return str(macros("graph.dot.j2").graph(drawing.boxes, drawing.arrows))
+    for bold in (True, False):  # as `specialize` does
+        with suppress(TooLarge):
+            driver = Driver(map_bodies(parts.pure, simplify), STRATEGIES[options.strategy], bold)
+            drawing = _Drawing()
+            for relation in parts.roots:
+                drawing.draw(_first_call(driver.drive(relation)), {})
+            return str(macros("graph.dot.j2").graph(drawing.boxes, drawing.arrows))
+    raise Error("its terms grow too large to specialize", entry.span.location)
 
 
 def _last_relation(reader: Reader) -> Entry:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from itertools import islice
 
+from ..core.callgraph import closure
 from ..core.embedding import embeds
 from ..core.goals import (
     FAILURE,
@@ -25,6 +26,7 @@ from ..core.goals import (
     Goal,
     Relation,
     Unify,
+    calls,
     fresh,
 )
 from ..core.normal import flatten
@@ -64,6 +66,21 @@ class _Grows(Exception):
 
 class TooManyGoals(Exception):
     """An entry expands to more than `MAX_GOALS` goals."""
+
+
+def is_plain(shape: Value) -> bool:
+    """A module's relation as it is, with no argument specialized away."""
+    head, args = unapply(shape)
+    return bool(global_of(head)) and all(isinstance(arg, Var) for _, arg in args)
+
+
+def _group(shape: Value) -> object:
+    """The `let rec` of a function, within which OCaml gives it a single type."""
+    head = unapply(shape)[0]
+    entity, snippet = global_of(head), snippet_of(head)
+    if entity:
+        return entity.scope if entity.recursive else entity
+    return snippet and (snippet.group or snippet.expr)
 
 
 class Lifter:
@@ -169,7 +186,29 @@ class Lifter:
                 raise
             finally:
                 outer.pop()
+            call = Call(self._instances[shape], terms)
+            self._keep_to_this_call(call.relation, count)
+            return call
         return Call(self._instances[shape], terms)
+
+    def _keep_to_this_call(self, relation: Relation, count: int) -> None:
+        """Do not reuse a helper that has become part of its caller's recursion.
+
+        `allo valido` may be polymorphic, but inside `valido`'s `let rec` it has a single type.
+        """
+        open_groups = {_group(shapes[0]) for shapes in self._open.values() if shapes}
+        new = [it for it in islice(self._instances, count, None) if _group(it) not in open_groups]
+        helpers = [shape for shape in new if not is_plain(shape)]
+        if relation.code in helpers and not self._is_complete(relation):
+            for shape in helpers:
+                del self._instances[shape]
+
+    def _is_complete(self, relation: Relation) -> bool:
+        def callees(caller: Relation) -> list[Relation]:
+            body = self.program[caller].body if caller in self.program else SUCCESS
+            return [call.relation for call in calls(body)]
+
+        return all(it in self.program for it in closure([relation], callees))
 
     def _by_value(self, arg: Value) -> Value | None:
         """`( === ) term` for a function that does no more than that.

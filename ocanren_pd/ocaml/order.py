@@ -52,11 +52,13 @@ def order_sensitive(
         is_relation = any(entity in relations for entity in item.globals)
         bindings = _local_bindings(item)
         local = committing_locals(item, bindings)
-        for head, args, scope, called in _uses(item):
+        for head, args, scope, called, bound in _uses(item):
             entity = scope.resolve(Global, head.path)
             unreadable = called and is_relation and not entity.known and given_goal(args, scope)
             if unreadable or commits(entity) or head.path[0] in local:
-                given = _with_locals(args, bindings)
+                # A relation that reaches it through a variable may be any that the item names.
+                passed = not bound.isdisjoint(_called_names(args)) and not is_relation
+                given = _with_locals(list(item.values) if passed else args, bindings)
                 roots += [it for arg in given for it in mentions(arg, scope)]
         if len(roots) > count:
             committing.append(item)
@@ -74,6 +76,7 @@ class _Use(NamedTuple):
     args: list[s.Expr]
     scope: Scope
     called: bool  # it is the function of an application, and no local variable
+    bound: frozenset[str]  # the local variables
 
 
 def _uses(item: Item) -> Iterator[_Use]:
@@ -89,8 +92,13 @@ def _uses(item: Item) -> Iterator[_Use]:
                 head = word.function if piped and isinstance(word, s.Apply) else word
                 if isinstance(head, s.Name):
                     called = (piped or word is expr.function) and head.path[0] not in bound
-                    yield _Use(head, [it for it in words if it is not word], scope, called)
+                    yield _Use(head, [it for it in words if it is not word], scope, called, bound)
         stack.extend((part, scope, bound.union(names)) for part, names in s.scoped_parts(expr))
+
+
+def _called_names(args: list[s.Expr]) -> list[str]:
+    heads = [it.function for arg in args for it in s.descendants(arg) if isinstance(it, s.Apply)]
+    return [head.path[0] for head in heads if isinstance(head, s.Name)]
 
 
 def _local_bindings(item: Item) -> list[s.Binding]:

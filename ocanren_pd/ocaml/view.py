@@ -22,6 +22,7 @@ from ..core.goals import (
 )
 from ..core.terms import Compound, Term, Var, variables
 from ..core.text import Text
+from . import lift
 from .scope import Global
 from .spell import Hidden, Speller
 from .values import global_of, unapply
@@ -35,10 +36,7 @@ def named_by(relation: Relation) -> Global | None:
 
 
 def is_plain(relation: Relation) -> bool:
-    """A module's relation as it is, with no argument specialized away."""
-    assert isinstance(relation.code, Compound)
-    args = unapply(relation.code)[1]
-    return bool(named_by(relation)) and all(isinstance(arg, Var) for _, arg in args)
+    return isinstance(relation.code, Compound) and lift.is_plain(relation.code)
 
 
 def is_nameable(relation: Relation, speller: Speller) -> bool:

@@ -59,8 +59,11 @@ def _compare(original: Side, specialized: Side, steps: int) -> Comparison:
         (old, new, specialized, "result"),
         (new, old, original, "original"),
     ]:
+        # Its constants are new: the query has some of its own, which the answer may forbid.
         for answer in [it for it in found if it not in other][:_MOST]:
-            check = solve(side.machine, _given(side.query, grounded(answer.terms)), steps, most=1)
+            check = solve(
+                side.machine, _given(side.query, grounded(answer.terms, "any ")), steps, most=1
+            )
             if check.finished:
                 return Comparison(Verdict.DIFFERENT, f"the {name} rejects it", answer)
     return Comparison(Verdict.BOUNDED)

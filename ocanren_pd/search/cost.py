@@ -16,6 +16,7 @@ def cost(work: Work) -> float:
         32 * work.unifications
         + 25 * work.matched
         + 16 * work.walked
+        + 16 * work.skipped
         + 44 * work.lookups
         + 165 * work.stores
         + 40 * work.variables

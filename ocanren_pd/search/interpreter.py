@@ -50,7 +50,8 @@ class Interpreter:
     def steps(self) -> int:
         """Roughly in proportion to our own time, whatever the search spends it on."""
         work = self.work
-        return work.unifications + work.suspensions // 4 + (work.lookups + work.matched) // 16
+        nodes = work.lookups + work.matched + work.walked
+        return work.unifications + work.suspensions // 4 + nodes // 20
 
     def search(self, query: Definition, limit: int) -> Iterator[tuple[Values, State]]:
         """The values of the query's parameters, with each state in which it succeeds."""

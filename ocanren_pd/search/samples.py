@@ -31,9 +31,9 @@ def query_of(entry: Definition, sample: Sample) -> Definition:
     return Definition(tuple(variables(sample)), instantiate(entry, sample))
 
 
-def grounded(terms: Sample) -> Sample:
+def grounded(terms: Sample, prefix: str = "") -> Sample:
     """With a new constant for each variable. That satisfies every disequality of an answer."""
-    constants = {it: Con(Symbol(f"<{n}>")) for n, it in enumerate(variables(terms))}
+    constants = {it: Con(Symbol(f"<{prefix}{n}>")) for n, it in enumerate(variables(terms))}
     return tuple(replace(term, constants) for term in terms)
 
 

@@ -43,6 +43,7 @@ class Work:
     unifications: int = 0  # and disequalities, added or checked again
     matched: int = 0  # pairs of term nodes compared
     walked: int = 0  # term nodes visited by the occurs check
+    skipped: int = 0  # more of those, in ground terms, which we need not visit
     lookups: int = 0  # searches of the substitution
     stores: int = 0  # bindings added to it
     variables: int = 0
@@ -87,7 +88,8 @@ def _occurs(cell: Cell, value: Value, bindings: dict[Cell, Value], work: Work) -
             stack += value[FIRST_ARG:]
             if visited > MAX_NODES:
                 raise OutOfSteps
-    work.walked += visited + skipped
+    work.walked += visited
+    work.skipped += skipped
     work.lookups += lookups
     return False
 

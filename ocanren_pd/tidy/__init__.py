@@ -6,6 +6,7 @@ Each keeps the answers of `roots`, and their parameters, and never makes a finit
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from ..core.goals import Definition, Program, Relation, map_bodies
 from .arguments import filter_arguments
@@ -23,4 +24,4 @@ def tidy(program: Program, roots: Sequence[Relation]) -> dict[Relation, Definiti
         program = remove_dead_code(program, roots)
         program = filter_arguments(program, roots)
         program = merge(program, roots)
-    return map_bodies(program, factor)
+    return map_bodies(program, partial(factor, program=program))

@@ -11,19 +11,25 @@ from itertools import takewhile
 
 from ..core.generalization import msg
 from ..core.goals import (
+    SUCCESS,
     Call,
+    Definition,
     Disj,
     Goal,
+    Program,
     Unify,
     conj,
     disj,
     free_variables,
     fresh,
     map_children,
+    subgoals,
     substitute,
 )
 from ..core.normal import Flat, flatten
 from ..core.terms import (
+    SUCC,
+    ZERO,
     Con,
     Opaque,
     Term,
@@ -40,28 +46,28 @@ from .simplify import simplify
 _MIN_CONSTANT_GROUP = 4
 
 
-def factor(goal: Goal) -> Goal:
+def factor(goal: Goal, program: Program) -> Goal:
     """`goal` is simplified, and so is the result."""
-    factored = _factor(goal)
+    factored = _factor(goal, program)
     return goal if factored == goal else simplify(factored)
 
 
-def _factor(goal: Goal) -> Goal:
+def _factor(goal: Goal, program: Program) -> Goal:
     if not isinstance(goal, Disj):
-        return map_children(goal, _factor)
+        return map_children(goal, lambda child: _factor(child, program))
     flats = [flatten(branch) for branch in goal.goals]
     patterns = [_patterns(flat) for flat in flats]
     branches: list[Goal] = []
     start = 0
     while start < len(flats):
         count = _pattern_run(patterns, start)
-        end = start + (count if count > 1 else _call_run(flats, start))
+        end = start + (count if count > 1 else _call_run(flats, start, program))
         if count > 1:
-            branches.append(_share_pattern(goal.goals[start:end], patterns[start:end]))
+            branches.append(_share_pattern(goal.goals[start:end], patterns[start:end], program))
         elif end - start > 1:
-            branches.append(_share_call(flats[start:end]))
+            branches.append(_share_call(flats[start:end], program))
         else:
-            branches.append(_factor(goal.goals[start]))
+            branches.append(_factor(goal.goals[start], program))
         start = end
     return disj(branches)
 
@@ -88,7 +94,9 @@ def _pattern_run(patterns: list[dict[Var, Con]], start: int) -> int:
     return best
 
 
-def _share_pattern(branches: tuple[Goal, ...], patterns: list[dict[Var, Con]]) -> Goal:
+def _share_pattern(
+    branches: tuple[Goal, ...], patterns: list[dict[Var, Con]], program: Program
+) -> Goal:
     """State the pattern in front. Simplifying then takes it out of the branches."""
     group = Disj(branches)
     outer = free_variables(group)
@@ -102,7 +110,7 @@ def _share_pattern(branches: tuple[Goal, ...], patterns: list[dict[Var, Con]]) -
         common = msg([other[var] for var in shared], common, outer)[0]
     new = [var for var in variables(common) if var not in outer]
     grouped = simplify(fresh(new, conj([*map(Unify, shared, common), group])))
-    return grouped if isinstance(grouped, Disj) else _factor(grouped)
+    return grouped if isinstance(grouped, Disj) else _factor(grouped, program)
 
 
 def _first_call(flat: Flat) -> tuple[Call, list[Var]] | None:
@@ -115,15 +123,38 @@ def _first_call(flat: Flat) -> tuple[Call, list[Var]] | None:
     return Call(call.relation, tuple(replace(arg, numbers) for arg in call.args)), own
 
 
-def _call_run(flats: list[Flat], start: int) -> int:
+def _call_run(flats: list[Flat], start: int, program: Program) -> int:
     first = _first_call(flats[start])
-    if not first:
+    if not first or not _types_are_fixed(first[0], len(first[1]), program):
         return 1
     calls = (_first_call(flats[index]) for index in range(start, len(flats)))
     return len(list(takewhile(lambda it: it and it[0] == first[0], calls)))
 
 
-def _share_call(flats: list[Flat]) -> Goal:
+def _types_are_fixed(call: Call, own: int, program: Program) -> bool:
+    """Whether the branches' own variables, here placeholders, have the same types in all of them.
+
+    The relation may be polymorphic. It shows a type by binding the argument to a number or a
+    literal, or to another argument, which has no such variable.
+    """
+    unknown = set(map(placeholder, range(own)))
+    definition = program.get(call.relation, Definition((), SUCCESS))
+    args: dict[Term, Term] = dict(zip(definition.params, call.args, strict=False))
+    fixed = set()
+    for node in (it for it in subgoals(definition.body) if isinstance(it, Unify)):
+        for one, other in ((node.left, node.right), (node.right, node.left)):
+            outer = isinstance(args.get(other), Var) and args[other] not in unknown
+            if one in args and (outer or _is_monomorphic(other)):
+                fixed.add(args[one])
+    return unknown <= fixed
+
+
+def _is_monomorphic(term: Term) -> bool:
+    name = term.symbol.name if isinstance(term, Con) and term.symbol.code is None else ""
+    return name in (ZERO.name, SUCC.name, "true", "false") or name[:1] in tuple("\"'-0123456789")
+
+
+def _share_call(flats: list[Flat], program: Program) -> Goal:
     owns = [it[1] for it in map(_first_call, flats) if it]
     new = [Var(var.name) for var in owns[0]]
     renamings = [dict(zip(own, new, strict=True)) for own in owns]
@@ -134,4 +165,4 @@ def _share_call(flats: list[Flat]) -> Goal:
         for flat, renaming in zip(flats, renamings, strict=True)
     ]
     call = substitute(flats[0].rest[0], renamings[0])
-    return fresh(new, conj([call, _factor(simplify(Disj(tuple(tails))))]))
+    return fresh(new, conj([call, _factor(simplify(Disj(tuple(tails))), program)]))

@@ -52,6 +52,19 @@ def lower(program: Program, entry: Definition) -> Version:
     return Version(lowered, Definition(entry.params, arrange(entry.body)))
 
 
+def suspends(goal: Goal, program: Program) -> bool:
+    """Whether `goal` gives other branches a turn before its first answer."""
+    seen: set[Relation] = set()
+
+    def check(part: Goal) -> bool:
+        if isinstance(part, Call) and part.relation in program and part.relation not in seen:
+            seen.add(part.relation)
+            return check(program[part.relation].body)
+        return isinstance(part, Disj | Delay) or any(map(check, children(part)))
+
+    return check(goal)
+
+
 def _lazy(goal: Goal) -> Goal:
     """Built when it is reached. That takes half the words of a `delay`, and does not suspend."""
     return Fresh((Var("_"),), goal)

@@ -72,7 +72,7 @@ def _split(branch: Goal, loop: Program) -> list[Goal]:
     for pattern in cases.values():
         new = tuple(Var(getattr(arg, "name", "x")) for arg in pattern.args)
         case = conj([Unify(rest, Con(pattern.symbol, new)), body])
-        split.append(factor(simplify(fresh([*flat.new, *new], case))))
+        split.append(factor(simplify(fresh([*flat.new, *new], case)), loop))
     return split
 
 
