@@ -28,7 +28,6 @@ class Answer:
 class Outcome:
     answers: list[Answer]
     finished: bool  # there are no more
-    out_of_steps: bool
 
 
 def solve(machine: Interpreter, query: Definition, steps: int, most: int | None = None) -> Outcome:
@@ -39,8 +38,8 @@ def solve(machine: Interpreter, query: Definition, steps: int, most: int | None 
             answers.append(reify(values, state, bare=True))
             machine.charge(answers[-1].terms)
     except OutOfSteps:
-        return Outcome(answers, finished=False, out_of_steps=True)
-    return Outcome(answers, finished=len(answers) != most, out_of_steps=False)
+        return Outcome(answers, finished=False)
+    return Outcome(answers, finished=len(answers) != most)
 
 
 def reify(values: Values, state: State, bare: bool = False) -> Answer:
