@@ -9,6 +9,7 @@ from . import markers
 from .errors import Error, Location
 from .options import Options
 from .report import Report
+from .screening import may_have_relations
 from .source import Source, from_bytes, read
 
 _DEFAULTS = Options()
@@ -56,7 +57,7 @@ def restore_bytes(data: bytes, *, path: str | os.PathLike[str] = "-", force: boo
 
 def additions(source: Source, options: Options) -> tuple[tuple[markers.Insertion, ...], Report]:
     """What to insert into `source`. An interface has no code, so it gets nothing."""
-    if source.path.endswith(".mli"):
+    if source.path.endswith(".mli") or not may_have_relations(source, options):
         return (), Report()
     # Late, so that `restore` and `--version` do not pay for loading the optimizer.
     from .pipeline import plan
