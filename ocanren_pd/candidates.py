@@ -7,16 +7,14 @@ from dataclasses import dataclass, replace
 
 from .core.callgraph import reachable
 from .core.goals import (
-    Call,
     Definition,
     Delay,
-    Goal,
     Program,
     Relation,
     Version,
     layered,
     map_bodies,
-    map_calls,
+    rename_calls,
     total_size,
 )
 from .core.unify import TooLarge
@@ -112,9 +110,5 @@ def _form(result: Optimized) -> Hashable:
 def _renamed(program: Program, entry: Definition) -> tuple[Program, Definition]:
     """Copies of the user's relations may have lost arguments, so they become new relations."""
     new = {relation: Relation(relation.name) for relation in program}
-
-    def rename(body: Goal) -> Goal:
-        return map_calls(body, lambda call: Call(new.get(call.relation, call.relation), call.args))
-
-    renamed = {new[relation]: it for relation, it in map_bodies(program, rename).items()}
-    return renamed, Definition(entry.params, rename(entry.body))
+    renamed = {new[relation]: rename_calls(it, new) for relation, it in program.items()}
+    return renamed, rename_calls(entry, new)

@@ -6,7 +6,7 @@ from collections.abc import Container
 
 from .candidates import Optimized
 from .choose import Surroundings
-from .core.callgraph import call_graph, components, is_cyclic, reaching
+from .core.callgraph import call_graph, on_cycles, reaching
 from .core.goals import Call, Definition, Relation, Version, calls
 from .core.unify import TooLarge
 from .ocaml.entries import Entry
@@ -37,8 +37,7 @@ class Entrywise:
         program = reader.program
         self._impure = impure_relations(program)
         graph = call_graph(program)
-        cyclic = {it for group in components(graph) if is_cyclic(group, graph) for it in group}
-        self._recursive = reaching(graph, cyclic)
+        self._recursive = reaching(graph, on_cycles(graph))
         self._ordered = set(map(id, reader.order_sensitive()))
         skipped = {it.entity for it in self.entries if it.entity and self._is_skipped(it)}
         self._closed = reader.lifter.closed | {it for it in program if named_by(it) in skipped}

@@ -78,6 +78,10 @@ def is_cyclic(component: list[Node], graph: Mapping[Node, list[Node]]) -> bool:
     return len(component) > 1 or component[0] in graph[component[0]]
 
 
+def on_cycles(graph: Mapping[Node, list[Node]]) -> set[Node]:
+    return {node for group in components(graph) if is_cyclic(group, graph) for node in group}
+
+
 def reaching(graph: Mapping[Node, list[Node]], targets: Container[Node]) -> set[Node]:
     """The nodes from which one of `targets` can be reached, themselves included."""
     found: set[Node] = set()

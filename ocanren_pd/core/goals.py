@@ -110,6 +110,10 @@ def disj(goals: Iterable[Goal]) -> Goal:
     return live[0] if len(live) == 1 else Disj(tuple(live))
 
 
+def disjuncts(goal: Goal) -> tuple[Goal, ...]:
+    return goal.goals if isinstance(goal, Disj) else (goal,)
+
+
 def fresh(new: Iterable[Var], body: Goal) -> Goal:
     bound = tuple(new)
     return Fresh(bound, body) if bound else body
@@ -188,6 +192,11 @@ def map_calls(goal: Goal, change: Callable[[Call], Goal]) -> Goal:
     if isinstance(goal, Call):
         return change(goal)
     return map_children(goal, lambda child: map_calls(child, change))
+
+
+def rename_calls(definition: Definition, names: Mapping[Relation, Relation]) -> Definition:
+    body = map_calls(definition.body, lambda it: Call(names.get(it.relation, it.relation), it.args))
+    return Definition(definition.params, body)
 
 
 def map_terms(goal: Goal, change: Callable[[Term], Term]) -> Goal:

@@ -24,7 +24,7 @@ from .goals import (
     Unify,
     free_variables,
 )
-from .terms import Var
+from .terms import Con, Var, variables
 
 
 @dataclass(slots=True)
@@ -35,6 +35,11 @@ class Flat:
     unifications: list[Unify] = field(default_factory=list)
     disequalities: list[Diseq] = field(default_factory=list)
     rest: list[Goal] = field(default_factory=list)
+
+    def matched(self) -> list[Var]:
+        """Its own variables that stand inside a pattern, such as `t` of `xs === h % t`."""
+        parts = variables(it.right for it in self.unifications if isinstance(it.right, Con))
+        return [var for var in parts if var in self.new]
 
 
 def flatten(goal: Goal) -> Flat:

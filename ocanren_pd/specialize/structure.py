@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..core.callgraph import components, is_cyclic, reaching
+from ..core.callgraph import components, on_cycles, reaching
 from ..core.goals import Program, Relation
 from ..core.normal import Clause, Procedure, normalize
 from ..core.terms import Con, Term, Var, variables
@@ -31,9 +31,7 @@ class Structure:
         graph = {name: [it for it in to if it in everything] for name, to in everything.items()}
         groups = components(graph)
         self.component = {name: index for index, group in enumerate(groups) for name in group}
-        cyclic = self._cyclic = {
-            name for group in groups if is_cyclic(group, graph) for name in group
-        }
+        cyclic = self._cyclic = on_cycles(graph)
         # Every cycle passes through one of these, so only they need the whistle.
         self.recursive = {name for name in cyclic if not self.procedures[name].auxiliary}
         calling_out = {name for name in graph if len(graph[name]) < len(everything[name])}

@@ -11,7 +11,7 @@ from functools import cache
 from itertools import count
 
 from ..core.callgraph import call_graph, closure, components, is_cyclic, reachable
-from ..core.goals import Call, Definition, Program, Relation, map_calls, substitute
+from ..core.goals import Definition, Program, Relation, rename_calls, substitute
 from ..core.terms import placeholder
 
 _MAX_COMPONENT = 12
@@ -29,7 +29,7 @@ def merge(program: Program, roots: Sequence[Relation]) -> dict[Relation, Definit
 
     for group in components(graph):
         for relation in group:
-            result[relation] = _renamed(program[relation], same)
+            result[relation] = rename_calls(program[relation], same)
         if len(group) > _MAX_COMPONENT or any(relation in roots for relation in group):
             continue
         inside = {it: [callee for callee in graph[it] if callee in group] for it in group}
@@ -43,11 +43,6 @@ def merge(program: Program, roots: Sequence[Relation]) -> dict[Relation, Definit
     return reachable(result, roots)
 
 
-def _renamed(definition: Definition, names: dict[Relation, Relation]) -> Definition:
-    body = map_calls(definition.body, lambda it: Call(names.get(it.relation, it.relation), it.args))
-    return Definition(definition.params, body)
-
-
 @cache
 def numbered(index: int) -> Relation:
     return Relation(str(index))
@@ -57,5 +52,5 @@ def canonical(definition: Definition, names: dict[Relation, Relation]) -> Hashab
     """Equal for definitions that are the same up to their variables and to `names`."""
     numbers = count()
     params = {param: placeholder(next(numbers)) for param in definition.params}
-    body = _renamed(definition, names).body
+    body = rename_calls(definition, names).body
     return len(params), substitute(body, params, lambda _: placeholder(next(numbers)))

@@ -20,13 +20,14 @@ from ..core.goals import (
     children,
     conj,
     disj,
+    disjuncts,
     fresh,
     instantiate,
     map_calls,
     size,
 )
 from ..core.normal import flatten
-from ..core.terms import Con, Var, variables
+from ..core.terms import Con, Var
 from .factor import factor
 from .simplify import simplify
 
@@ -42,21 +43,16 @@ def read_ahead(program: Program) -> dict[Relation, Definition]:
     for group in components(graph):
         loop = {relation: program[relation] for relation in group}
         for relation, definition in loop.items() if is_cyclic(group, graph) else ():
-            body = disj(new for old in _branches(definition.body) for new in _split(old, loop))
+            body = disj(new for old in disjuncts(definition.body) for new in _split(old, loop))
             if size(body) <= _MAX_SIZE:
                 result[relation] = Definition(definition.params, body)
     return result
 
 
-def _branches(body: Goal) -> tuple[Goal, ...]:
-    return body.goals if isinstance(body, Disj) else (body,)
-
-
 def _split(branch: Goal, loop: Program) -> list[Goal]:
     flat = flatten(branch)
-    parts = variables(it.right for it in flat.unifications if isinstance(it.right, Con))
     passed = {arg for call in calls(branch) if call.relation in loop for arg in call.args}
-    for rest in (var for var in parts if var in flat.new and var in passed):
+    for rest in (var for var in flat.matched() if var in passed):
         cases = _cases(conj(flat.rest), rest, loop)
         if cases and len(cases) <= _MAX_CASES:
             break

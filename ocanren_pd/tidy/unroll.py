@@ -17,12 +17,12 @@ from ..core.goals import (
     calls,
     conj,
     disj,
+    disjuncts,
     fresh,
     instantiate,
     size,
 )
 from ..core.normal import flatten
-from ..core.terms import Con, variables
 from .simplify import simplify
 
 _MAX_SIZE = 250  # nodes of an unrolled body
@@ -46,15 +46,14 @@ def _is_simple_loop(relation: Relation, body: Goal) -> bool:
         return False
     for flat in map(flatten, body.goals):
         if own[0] in flat.rest:
-            parts = variables(it.right for it in flat.unifications if isinstance(it.right, Con))
-            return any(arg in parts and arg in flat.new for arg in own[0].args)
+            return any(var in own[0].args for var in flat.matched())
     return False
 
 
 def _once_more(body: Goal, relation: Relation, definition: Definition) -> Goal:
     """Unfold the recursive call where it stands, and give each of its branches the whole round."""
     branches: list[Goal] = []
-    for branch in body.goals if isinstance(body, Disj) else (body,):
+    for branch in disjuncts(body):
         flat = flatten(branch)
         call = next(
             (it for it in flat.rest if isinstance(it, Call) and it.relation is relation), None
