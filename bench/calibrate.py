@@ -13,20 +13,21 @@ from typing import NamedTuple
 
 import numpy
 
-from ocanren_pd import Options
-from ocanren_pd.candidates import candidates
+from ocanren_pd.backend.ocanren.emitter import Emitter
 from ocanren_pd.core.goals import Definition, Program, Version, fresh
+from ocanren_pd.core.recursion import deep
 from ocanren_pd.core.terms import Compound, Term
 from ocanren_pd.core.text import Text, apply, identifier, tuple_of
-from ocanren_pd.deep import deep
-from ocanren_pd.emit.ocanren import Emitter
-from ocanren_pd.entrywise import Entrywise, LeftAlone
-from ocanren_pd.ocaml.reader import Reader
-from ocanren_pd.search.cost import cost, measure
-from ocanren_pd.search.interpreter import Interpreter
-from ocanren_pd.search.samples import query_of, samples
-from ocanren_pd.search.state import Work
-from ocanren_pd.source import plain
+from ocanren_pd.driver.ocaml_unit import OcamlUnit
+from ocanren_pd.files.source import from_text
+from ocanren_pd.frontend.ocaml.reader import Reader
+from ocanren_pd.frontend.ocaml.settings import Reading
+from ocanren_pd.interpreter.cost import cost, measure
+from ocanren_pd.interpreter.machine import Interpreter
+from ocanren_pd.interpreter.samples import query_of, samples
+from ocanren_pd.interpreter.state import Work
+from ocanren_pd.reasons import Refusal
+from ocanren_pd.selection.candidates import OCANREN, candidates
 from tests.toolchain import Program as Executable
 from tests.toolchain import Toolchain, find_toolchain
 
@@ -72,15 +73,16 @@ class Untyped:
 
 
 def versions(benchmark: Benchmark) -> Iterator[tuple[str, list[Version]]]:
-    options = Options(read=())
-    file = Entrywise(Reader(plain(benchmark.program, benchmark.name), options), options)
+    file = OcamlUnit(
+        Reader(from_text(benchmark.program, benchmark.name), Reading(read=())), (), (), ()
+    )
     for entry in file.entries:
         try:
-            original = file.visible(entry)
-        except LeftAlone:
+            original, _ = file.prepare(entry)
+        except Refusal:
             continue
         built = candidates(original)
-        yield entry.name, [original, *[it.lowered() for it in built]]
+        yield entry.name, [original, *map(OCANREN.lowered, built)]
 
 
 def points(benchmark: Benchmark, toolchain: Toolchain, folder: Path) -> list[Point]:

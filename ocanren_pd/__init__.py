@@ -3,10 +3,10 @@
 The names in `__all__` are the public API. The modules below this package are not.
 """
 
-from .api import Result, restore_bytes, restore_file, specialize_bytes, specialize_file
+from .driver.api import Result, restore_bytes, restore_file, specialize_bytes, specialize_file
+from .driver.options import Options
+from .driver.report import EntryReport, Report
 from .errors import Error, Location
-from .options import Options
-from .report import EntryReport, Report
 
 __version__ = "0.1.0"
 

@@ -6,11 +6,15 @@ from toolchain import FIXTURES, split_fixture
 
 from ocanren_pd import Options, specialize_bytes
 from ocanren_pd.core.goals import Version
-from ocanren_pd.emit.show import show_answer
-from ocanren_pd.ocaml.reader import Reader
-from ocanren_pd.search.answers import solve
-from ocanren_pd.search.interpreter import Interpreter
-from ocanren_pd.source import plain
+from ocanren_pd.core.notation import show_answer
+from ocanren_pd.files.source import from_text
+from ocanren_pd.frontend.ocaml.reader import Reader
+from ocanren_pd.frontend.ocaml.settings import Reading
+from ocanren_pd.interpreter.answers import solve
+from ocanren_pd.interpreter.machine import Interpreter
+from ocanren_pd.selection.auto import Surroundings
+from ocanren_pd.selection.candidates import OCANREN
+from ocanren_pd.selection.select import select
 
 PRELUDE = "open OCanren\nopen OCanren.Std\n"
 
@@ -21,8 +25,12 @@ def fixture(name):
 
 def goal(text, query):
     """`query` against the program `text`, whose generated code counts."""
-    reader = Reader(plain(text, "snippet.ml"), Options(read=()))
+    reader = Reader(from_text(text, "snippet.ml"), Reading(read=()))
     return Version(reader.program, reader.query(query, "--goal").definition)
+
+
+def selected(version, strategy):
+    return select(version, strategy, Surroundings(), OCANREN)
 
 
 def answers(text, query, steps=20_000, most=None):

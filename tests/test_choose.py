@@ -1,10 +1,10 @@
 """`auto` takes the candidate that wins on sample queries, and else keeps the original."""
 
-from snippets import PRELUDE, fixture, goal, specialized
+from snippets import PRELUDE, fixture, goal, selected, specialized
 
-from ocanren_pd.optimize import optimize
-from ocanren_pd.search.judge import Judge
-from ocanren_pd.search.samples import samples
+from ocanren_pd.interpreter.samples import samples
+from ocanren_pd.selection.candidates import OCANREN
+from ocanren_pd.selection.judge import Judge
 
 
 def test_fusion_is_chosen_and_its_gain_is_reported():
@@ -24,8 +24,8 @@ def test_a_candidate_that_is_slower_in_one_direction_is_refused():
     """ConsPD branches on the connective, and then evaluates the subformulas in each branch."""
     original = goal(fixture("paper/evalo_last_plain"), "sat")
     judge = Judge(original, [], original)
-    assert judge.gain(optimize(*original, "conspd").lowered()) is None
-    assert judge.gain(optimize(*original, "cpd").lowered()) > 1.2
+    assert judge.gain(OCANREN.lowered(selected(original, "conspd"))) is None
+    assert judge.gain(OCANREN.lowered(selected(original, "cpd"))) > 1.2
 
 
 def test_a_given_sample_decides():

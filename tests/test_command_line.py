@@ -148,7 +148,7 @@ def test_a_closed_pipe_is_quiet(args):
 
 
 def test_an_internal_error_is_one_message(tmp_path):
-    env = at_startup(tmp_path, "import ocanren_pd.pipeline as p\np.plan = lambda *_: 1 // 0")
+    env = at_startup(tmp_path, "import ocanren_pd.driver.ocaml as p\np.plan = lambda *_: 1 // 0")
     for command in ("specialize", "pp"):
         done = ocanren_pd(command, "rel.ml", env=env)
         assert done.status == 2 and "internal error (ZeroDivisionError" in done.err

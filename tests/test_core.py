@@ -3,10 +3,10 @@
 import pytest
 from snippets import fixture, goal
 
-from ocanren_pd.core.callgraph import components, reaching
 from ocanren_pd.core.embedding import embeds
 from ocanren_pd.core.generalization import msg
 from ocanren_pd.core.goals import Diseq, Unify
+from ocanren_pd.core.graphs import components, reaching
 from ocanren_pd.core.normal import normalize
 from ocanren_pd.core.terms import Con, Opaque, Symbol, Var, logic_list, logic_nat, replace
 from ocanren_pd.core.unify import TooLarge, Unifier, decide

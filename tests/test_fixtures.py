@@ -9,8 +9,8 @@ from fixture_sets import EXTENDED, PORTABLE, executable, expected, label, obstac
 from toolchain import Toolchain, split_fixture
 
 from ocanren_pd import Options, specialize_bytes
-from ocanren_pd.api import Result
-from ocanren_pd.options import Strategy
+from ocanren_pd.driver.api import Result
+from ocanren_pd.driver.options import Strategy
 
 
 class Way(NamedTuple):
@@ -66,11 +66,16 @@ def specialized(path: Path, way: Way) -> Result:
     return specialize_bytes(text.encode(), Options(strategy=way.strategy, read=()), path=path)
 
 
+# The portable ones share a build. Each of the others is a test, so that it shows as skipped.
+@pytest.mark.parametrize(
+    "paths", [PORTABLE, *[[it] for it in EXTENDED]], ids=["portable", *map(label, EXTENDED)]
+)
 @pytest.mark.parametrize("way", WAYS, ids=str)
 def test_specialized_fixtures_print_their_answers(
-    toolchain: Toolchain, tmp_path: Path, way: Way
+    toolchain: Toolchain, tmp_path: Path, way: Way, paths: list[Path]
 ) -> None:
-    paths = [path for path in ALL if not obstacle(path, toolchain)]
+    if reason := obstacle(paths[0], toolchain):
+        pytest.skip(reason)
     programs = {
         label(path): executable(
             path, specialized(path, way).output, "" if way.with_queries else split_fixture(path)[1]

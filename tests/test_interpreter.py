@@ -4,8 +4,8 @@ import pytest
 from snippets import PRELUDE, answers, goal
 from toolchain import ROOT
 
-from ocanren_pd.search.compare import Side, Verdict, compare
-from ocanren_pd.search.interpreter import Interpreter
+from ocanren_pd.interpreter.compare import Side, Verdict, compare
+from ocanren_pd.interpreter.machine import Interpreter
 
 RECORDED = (ROOT / "tests/recorded/search_order.expected").read_text().splitlines()
 # As in search_order.ml, but counting only as far as a test looks.

@@ -78,6 +78,8 @@ CASES = {
 }
 # These are over the optimizer's limit, which has to be seen without expanding them.
 MAY_STAY = ("large number", "number to count down")
+# These leave nothing to gain, or too little for `auto` to be sure of.
+NO_CLEAR_GAIN = ("long list", "long nested list", "long chain of calls", "deep modules")
 
 
 @pytest.mark.parametrize("strategy", ["auto", "conspd"])
@@ -89,7 +91,8 @@ def test_large_inputs_keep_their_answers(
         file = write(tmp_path / "input" / "program.ml", f"{PRELUDE}{text}\n".encode())
         done = ocanren_pd("specialize", "--strategy", strategy, file)
         programs[name] = with_driver(done.unwrap(), 'let () = Answers.all "r" r')
-        assert ": r: specialized" in done.err or strategy == "auto" or name in MAY_STAY, done.err
+        may_stay = MAY_STAY + (NO_CLEAR_GAIN if strategy == "auto" else ())
+        assert ": r: specialized" in done.err or name in may_stay, (name, done.err)
     outcomes = toolchain.run(programs, tmp_path / "build")
     assert {name: it.error for name, it in outcomes.items() if it.error} == {}
     answers = {name: it.output.split()[2:] for name, it in outcomes.items()}

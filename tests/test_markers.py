@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from toolchain import FIXTURES
 
 from ocanren_pd import Error, Location, restore_bytes
-from ocanren_pd.markers import Insertion, insert
-from ocanren_pd.preprocessed import on_same_lines, with_directives
-from ocanren_pd.source import MAX_TEXT, from_bytes, load, plain
+from ocanren_pd.files.markers import Insertion, insert
+from ocanren_pd.files.preprocessed import on_same_lines, with_directives
+from ocanren_pd.files.source import MAX_TEXT, from_bytes, from_text, load
 
 TEXT = "let a = f (x) y\nlet b = 2\n"
 INSERTIONS = [
@@ -55,7 +55,7 @@ def test_insertions_at_one_offset_keep_their_order():
 
 def test_a_goal_comes_back_as_it_was_typed():
     goal = 'g x =\n  r x !!"\u00e9\u03bb"'
-    marked = insert("\r\n", [Insertion(0, "let " + plain(goal, "--goal").text, "goal")])
+    marked = insert("\r\n", [Insertion(0, "let " + from_text(goal, "--goal").text, "goal")])
     assert from_bytes(marked.encode("latin-1"), "x.ml").stored_goals == (goal,)
 
 
@@ -132,7 +132,7 @@ def test_the_size_limit_counts_the_users_text_only():
 
 
 def test_directives_put_each_piece_back():
-    assert with_directives(plain(TEXT, "x.ml"), INSERTIONS[:3]).decode().splitlines() == [
+    assert with_directives(from_text(TEXT, "x.ml"), INSERTIONS[:3]).decode().splitlines() == [
         '# 1 "x.ml"',
         "let a = f ( (g (",
         '# 1 "x.ml"',
@@ -150,7 +150,7 @@ def test_directives_put_each_piece_back():
 
 def test_directives_continue_those_of_an_earlier_preprocessor():
     text = '# 40 "first.ml"\nlet a = 1\nlet b = 2\n'
-    output = with_directives(plain(text, "-"), [Insertion(len(text) - 1, "let c = 3", "block")])
+    output = with_directives(from_text(text, "-"), [Insertion(len(text) - 1, "let c = 3", "block")])
     assert output.startswith(text.encode())
     assert b'let c = 3\n# 41 "first.ml"\n' in output
 

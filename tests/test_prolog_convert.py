@@ -8,14 +8,14 @@ from command import ocanren_pd, write
 from toolchain import FIXTURES, Outcome, Program, Toolchain, split_fixture
 
 from ocanren_pd import Error, Options
+from ocanren_pd.backend.prolog.writer import Export, write_program
 from ocanren_pd.core.goals import conj
-from ocanren_pd.pipeline import read_relations
-from ocanren_pd.prolog.database import Database
-from ocanren_pd.prolog.pipeline import ocanren_to_prolog, prolog_to_ocanren, prolog_to_prolog
-from ocanren_pd.prolog.writer import Export, write_program
-from ocanren_pd.search.answers import solve
-from ocanren_pd.search.interpreter import Interpreter
-from ocanren_pd.source import load, plain
+from ocanren_pd.driver.ocaml import read_relations
+from ocanren_pd.driver.prolog import ocanren_to_prolog, prolog_to_ocanren, prolog_to_prolog
+from ocanren_pd.files.source import from_text, load
+from ocanren_pd.frontend.prolog.database import Database
+from ocanren_pd.interpreter.answers import solve
+from ocanren_pd.interpreter.machine import Interpreter
 
 LISTS = FIXTURES / "prolog" / "lists.pl"
 
@@ -50,7 +50,7 @@ def printed(toolchain: Toolchain, tmp_path_factory: pytest.TempPathFactory) -> d
     programs = {}
     for name, text in PROLOG.items():
         text, queries = with_queries(text)
-        module = prolog_to_ocanren(plain(text, f"{name}.pl"), Options()).output
+        module = prolog_to_ocanren(from_text(text, f"{name}.pl"), Options()).output
         asks = "".join(f"let () = ask {n} Program.ask{n}\n" for n in range(len(queries)))
         files = {"program.ml": module, "main.ml": DRIVER + asks}
         programs[name] = Program(files)
@@ -67,13 +67,15 @@ def test_prolog_as_ocanren_compiles_and_answers(name: str, printed: dict[str, Ou
 
 
 def test_unifications_come_before_calls() -> None:
-    text = prolog_to_ocanren(plain("q(_).\np(X, Y) :- q(X), Y = a.", "x.pl"), Options()).output
+    text = prolog_to_ocanren(from_text("q(_).\np(X, Y) :- q(X), Y = a.", "x.pl"), Options()).output
     relation = text[text.index(b"let p ") :]
     assert relation.index(b"===") < relation.index(b"q x")
 
 
 def test_a_changed_name_takes_no_other() -> None:
-    text = prolog_to_ocanren(plain("match(_). match1(_). match1(_, _).", "x.pl"), Options()).output
+    text = prolog_to_ocanren(
+        from_text("match(_). match1(_). match1(_, _).", "x.pl"), Options()
+    ).output
     assert all(f"let {name} _".encode() in text for name in ("match_1", "match1", "match1_2"))
 
 
@@ -82,7 +84,7 @@ def test_prolog_as_prolog_is_a_fixed_point(path: Path) -> None:
     once = prolog_to_prolog(load(path), Options()).output
     queries = swi.fixture(path).queries
     assert swi.answers(once, queries) == swi.answers(path.read_bytes(), queries)
-    assert prolog_to_prolog(plain(once.decode(), "x.pl"), Options()).output == once
+    assert prolog_to_prolog(from_text(once.decode(), "x.pl"), Options()).output == once
 
 
 def test_there_and_back(tmp_path: Path) -> None:
@@ -110,7 +112,7 @@ OCANREN = {
 
 @pytest.mark.parametrize("name", OCANREN)
 def test_ocanren_as_prolog_has_the_answers_of_the_interpreter(name: str) -> None:
-    source = plain(split_fixture(FIXTURES / f"{name}.ml")[0], "program.ml")
+    source = from_text(split_fixture(FIXTURES / f"{name}.ml")[0], "program.ml")
     options = Options(goals=[OCANREN[name]])
     [(_, entry)], program = read_relations(source, options)
     outcome = solve(Interpreter(program), entry, steps=100_000)
@@ -157,7 +159,7 @@ def test_ocaml_values_become_prolog_terms(tmp_path: Path) -> None:
 )
 def test_foreign_code_is_refused_where_it_is_reached(body: str, message: str) -> None:
     text = f"open OCanren\nlet good q = q === !!1\nlet bad q = {body}\nlet user q = bad q\n"
-    source = plain(text, "x.ml")
+    source = from_text(text, "x.ml")
     with pytest.raises(Error, match=f'(?s)^File "x.ml", line 3,.*g has no Prolog form.*{message}'):
         ocanren_to_prolog(source, Options(goals=["g q = user q"]))
     good = ocanren_to_prolog(source, Options(goals=["g q = good q"])).output

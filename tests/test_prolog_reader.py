@@ -4,12 +4,12 @@ import pytest
 import swi
 
 from ocanren_pd import Error
+from ocanren_pd.backend.prolog.writer import Export, write_program
 from ocanren_pd.core.goals import Fresh, free_variables, subgoals
-from ocanren_pd.prolog.builtins import RESERVED
-from ocanren_pd.prolog.database import read
-from ocanren_pd.prolog.lift import lift
-from ocanren_pd.prolog.writer import Export, write_program
-from ocanren_pd.source import from_bytes, load
+from ocanren_pd.files.source import from_bytes, load
+from ocanren_pd.frontend.prolog.builtins import RESERVED
+from ocanren_pd.frontend.prolog.database import read
+from ocanren_pd.frontend.prolog.lift import lift
 
 OPERATORS = """\
 :- op(200, yf, ++), op(650, xfy, ~>), op(300, fx, ~>), op(200, yfx, <>), op(0, yfx, xor).

@@ -9,9 +9,9 @@ import swi
 from command import ocanren_pd, write
 
 from ocanren_pd import Options
-from ocanren_pd.options import Strategy
-from ocanren_pd.prolog.pipeline import specialize
-from ocanren_pd.source import load, plain
+from ocanren_pd.driver.options import Strategy
+from ocanren_pd.driver.prolog import specialize
+from ocanren_pd.files.source import from_text, load
 
 LISTS = swi.FIXTURES / "prolog" / "lists.pl"
 STRATEGIES = ["conspd", "cpd"]
@@ -54,7 +54,7 @@ def test_goals_of_one_predicate_add_up() -> None:
 def test_a_long_list_and_a_long_table() -> None:
     items = ", ".join(map(str, range(2000)))
     table = "".join(f"row({index}, r{index}).\n" for index in range(1000))
-    source = plain(
+    source = from_text(
         f"{LISTS.read_text()}{table}end(X, R) :- final([{items}], X), row(7, R).", "x.pl"
     )
     result = specialize(source, Options(goals=["end/2"], strategy="conspd"))

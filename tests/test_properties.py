@@ -7,23 +7,25 @@ import pytest
 import random_programs
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from snippets import selected
 
-from ocanren_pd.candidates import STRATEGIES, candidate
-from ocanren_pd.core.callgraph import reachable
+from ocanren_pd.analysis.callgraph import reachable
 from ocanren_pd.core.goals import Version, calls
+from ocanren_pd.core.recursion import deep
 from ocanren_pd.core.terms import Var
 from ocanren_pd.core.unify import TooLarge
-from ocanren_pd.deep import deep
-from ocanren_pd.optimize import optimize
-from ocanren_pd.search.compare import Side, Verdict, compare
-from ocanren_pd.search.interpreter import Interpreter
-from ocanren_pd.search.samples import query_of, samples
-from ocanren_pd.specialize import driver, graph
-from ocanren_pd.specialize.barriers import outline
-from ocanren_pd.specialize.whistle import Whistle
-from ocanren_pd.tidy import arguments
-from ocanren_pd.tidy.read_ahead import read_ahead
-from ocanren_pd.tidy.unroll import unroll
+from ocanren_pd.core.validate import faults
+from ocanren_pd.interpreter.compare import Side, Verdict, compare
+from ocanren_pd.interpreter.machine import Interpreter
+from ocanren_pd.interpreter.samples import query_of, samples
+from ocanren_pd.passes.barriers import outline
+from ocanren_pd.passes.sequence import STRATEGIES
+from ocanren_pd.passes.specialize import driver, graph
+from ocanren_pd.passes.specialize.whistle import Whistle
+from ocanren_pd.passes.tidy import arguments
+from ocanren_pd.passes.tidy.read_ahead import read_ahead
+from ocanren_pd.passes.tidy.unroll import unroll
+from ocanren_pd.selection.candidates import OCANREN, candidate
 
 SEEDS = st.integers(0, 2**32)
 STEPS = 150
@@ -49,7 +51,7 @@ def generate(seed):
 
 def result_of(program, entry, strategy):
     if strategy in ("conspd", "cpd", "auto"):
-        return optimize(program, entry, strategy)
+        return selected(Version(program, entry), strategy)
     tidied = candidate(Version(program, entry), "tidy")
     return replace(tidied, program=LOOPS[strategy](tidied.program))
 
@@ -57,7 +59,8 @@ def result_of(program, entry, strategy):
 @deep
 def verdicts(seed, strategy):
     random, program, entry = generate(seed)
-    new_program, new_entry = result_of(program, entry, strategy).lowered()
+    new_program, new_entry = OCANREN.lowered(result_of(program, entry, strategy))
+    assert faults(new_program, new_entry, lowered=True) == []
     shared = [Var("x"), Var("y")]
     queries = samples(program, entry, answers=2, every=True) + [
         tuple(random_programs.term(random, shared) for _ in entry.params) for _ in range(4)
@@ -78,7 +81,7 @@ def closes(seed):
     """The whistle ends driving, and the budget is only there for large programs."""
     _, program, entry = generate(seed)
     parts = outline(program, entry)
-    machine = driver.Driver(parts.pure, STRATEGIES["conspd"], bold=False)
+    machine = driver.Driver(parts.pure, STRATEGIES["conspd"], cautious=True)
     machine.drive(parts.roots[0])
     assert not machine.exhausted
 

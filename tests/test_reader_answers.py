@@ -10,13 +10,15 @@ import pytest
 from fixture_sets import EXTENDED, STD, expected, label
 from toolchain import split_fixture
 
-from ocanren_pd import Options, source, specialize_bytes
+from ocanren_pd import Options, specialize_bytes
 from ocanren_pd.core.goals import Definition, Unify, conj, fresh
+from ocanren_pd.core.recursion import deep
 from ocanren_pd.core.terms import TUPLE, Con, Term, Var
-from ocanren_pd.deep import deep
-from ocanren_pd.ocaml.reader import Reader
-from ocanren_pd.search.answers import Answer, solve
-from ocanren_pd.search.interpreter import Interpreter
+from ocanren_pd.files import source
+from ocanren_pd.frontend.ocaml.reader import Reader
+from ocanren_pd.frontend.ocaml.settings import Reading
+from ocanren_pd.interpreter.answers import Answer, solve
+from ocanren_pd.interpreter.machine import Interpreter
 
 QUERY = re.compile(r'^let \(\) = Answers\.(?:all2?|some) "(.*?)" (?:(\d+) )?(.*)$', re.MULTILINE)
 # How `answers.ml` shows each constructor, which follows from its place in its type.
@@ -53,7 +55,7 @@ def paired(query: Definition) -> Definition:
 
 @deep
 def interpreted(program: str, driver: str) -> str:
-    reader = Reader(source.plain(program, "program.ml"), Options(read=()))
+    reader = Reader(source.from_text(program, "program.ml"), Reading(read=()))
     lines = []
     for title, most, goal in QUERY.findall(driver):
         query = reader.query(goal, "query").definition

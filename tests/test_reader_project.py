@@ -8,7 +8,7 @@ from snippets import undelayed
 from toolchain import FIXTURES, Program, Toolchain
 
 from ocanren_pd import Error, Options, specialize_file
-from ocanren_pd.api import Result
+from ocanren_pd.driver.api import Result
 
 MODULES = FIXTURES / "modules"
 HELPER = "open OCanren\nlet bit x = conde [ x === !!0; x === !!1 ]\n"

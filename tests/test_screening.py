@@ -3,9 +3,9 @@
 import pytest
 from command import write
 
-from ocanren_pd import Options
-from ocanren_pd.screening import may_have_relations
-from ocanren_pd.source import load
+from ocanren_pd.files.source import load
+from ocanren_pd.frontend.ocaml.screening import may_have_relations
+from ocanren_pd.frontend.ocaml.settings import Reading
 
 
 @pytest.mark.parametrize(
@@ -22,4 +22,4 @@ from ocanren_pd.source import load
 def test_screening(tmp_path, text, dune, expected):
     write(tmp_path / "helper.ml")
     write(tmp_path / "dune", dune)
-    assert may_have_relations(load(write(tmp_path / "a.ml", text)), Options()) is expected
+    assert may_have_relations(load(write(tmp_path / "a.ml", text)), Reading()) is expected

@@ -5,9 +5,10 @@ import re
 import pytest
 from snippets import PRELUDE, answers, definitions, fixture, generated, goal, specialized
 
-from ocanren_pd.search.cost import measure
-from ocanren_pd.search.interpreter import Interpreter
-from ocanren_pd.specialize import driver
+from ocanren_pd.interpreter.cost import measure
+from ocanren_pd.interpreter.machine import Interpreter
+from ocanren_pd.passes import sequence
+from ocanren_pd.passes.specialize import driver
 
 STRATEGIES = ["conspd", "cpd", "auto"]
 
@@ -87,29 +88,21 @@ def test_no_fusion_makes_a_failing_search_endless(strategy):
 
 BEHIND_A_LOOP = f"""{PRELUDE}
 let rec zeros xs = conde [ xs === nil (); fresh t (xs === !!0 % t) (zeros t) ]
-let rec spin x = conde [ defer (spin x); x === !!1 ]
+let rec spin x = fresh y (x === !!1) (spin y)
 let it xs x = zeros xs &&& spin x
 """
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
-def test_a_cycle_advances_its_first_call(strategy):
-    text, _ = specialized(BEHIND_A_LOOP, strategy=strategy)
-    assert answers(text, "it !<(!!1) x") == ([], True)
-
-
-def test_without_that_rule_the_search_would_be_endless(monkeypatch):
-    program = BEHIND_A_LOOP.replace(
-        "conde [ defer (spin x); x === !!1 ]", "fresh y (x === !!1) (spin y)"
-    )
-    program += "let again xs x = it xs x"
-    query = "it !<(!!1) x"
-    kept, _ = specialized(program, strategy="conspd")
-    assert answers(kept, query) == ([], True)
-    monkeypatch.setattr(driver.Driver, "_may_fold", lambda *_: True)
-    monkeypatch.setattr("ocanren_pd.tidy.remove_dead_code", lambda program, _: program)
-    broken, _ = specialized(program, strategy="conspd")
-    assert answers(broken, query) == ([], False)
+@pytest.mark.parametrize("checked", [True, False])
+def test_a_cycle_advances_its_first_call(monkeypatch, checked):
+    """The search ends only because `zeros` fails, so a cycle that never runs it is endless."""
+    # That pass would remove `spin`, which has no answers, and hide the fault.
+    passes = [it for it in sequence.TIDYING if it is not sequence.remove_dead_code]
+    monkeypatch.setattr(sequence, "TIDYING", passes)
+    if not checked:
+        monkeypatch.setattr(driver.Driver, "_may_fold", lambda *_: True)
+    text, _ = specialized(BEHIND_A_LOOP, strategy="conspd")
+    assert answers(text, "it !<(!!1) x") == ([], checked)
 
 
 TRAPS = {

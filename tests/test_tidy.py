@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 import pytest
-from snippets import PRELUDE, answers, definitions, generated, goal, specialized
+from snippets import PRELUDE, answers, definitions, generated, goal, selected, specialized
 
 from ocanren_pd.core.terms import logic_list, logic_nat
-from ocanren_pd.optimize import optimize
-from ocanren_pd.search.answers import solve
-from ocanren_pd.search.interpreter import Interpreter
-from ocanren_pd.search.samples import query_of
-from ocanren_pd.tidy.read_ahead import read_ahead
-from ocanren_pd.tidy.unroll import unroll
+from ocanren_pd.interpreter.answers import solve
+from ocanren_pd.interpreter.machine import Interpreter
+from ocanren_pd.interpreter.samples import query_of
+from ocanren_pd.passes.tidy.read_ahead import read_ahead
+from ocanren_pd.passes.tidy.unroll import unroll
+from ocanren_pd.selection.candidates import OCANREN
 
 
 def tidied(program):
@@ -124,8 +124,8 @@ and off xs = conde [ xs === nil (); fresh (h t) (xs === h % t) (on t) ]
     "text, name, change", [(LENGTH, "len", lambda it: unroll(it, 2)), (SWITCH, "on", read_ahead)]
 )
 def test_unrolling_halves_the_occurs_checks(text, name, change):
-    tidy = optimize(*goal(PRELUDE + text, name), "conspd")
+    tidy = selected(goal(PRELUDE + text, name), "conspd")
     unrolled = replace(tidy, program=change(tidy.program))
-    (before, many), (after, few) = (walked(*it.lowered(), 101) for it in (tidy, unrolled))
+    (before, many), (after, few) = (walked(*OCANREN.lowered(it), 101) for it in (tidy, unrolled))
     assert before == after and len(after) == 1
     assert few < 0.55 * many

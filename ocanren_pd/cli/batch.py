@@ -9,10 +9,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from .. import files
-from ..api import Result
+from ..driver.api import Result
+from ..driver.report import Report
 from ..errors import Error, Location
-from ..report import Report
+from ..files import disk
 from . import console
 
 Rewrite: TypeAlias = Callable[[bytes, str], Result]  # of a file's content and its path
@@ -45,7 +45,7 @@ def find(paths: list[str]) -> tuple[list[str], int]:
     """The files to rewrite, and the exit code so far."""
     if "-" in paths:
         raise Error("standard input cannot be rewritten in place")
-    found, errors = files.find(paths)
+    found, errors = disk.find(paths)
     for error in errors:
         console.say(str(error))
     return found, console.FAILED if errors else console.OK
@@ -59,7 +59,7 @@ def apply(change: Change, args: argparse.Namespace) -> Change:
         try:
             if not os.path.isfile(change.path):
                 raise Error("only a regular file can be rewritten in place", Location(change.path))
-            files.write(change.path, change.after, expected=change.before)
+            disk.write(change.path, change.after, expected=change.before)
         except Error as error:
             change = Change(change.path, error=error)
     if change.error:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from ..errors import Error, Location
-from ..source import read, read_stream
+from ..files.source import read, read_stream
 
 OK, DIFFERENT, FAILED = 0, 1, 2
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from .. import files
 from ..errors import Error, Location
-from ..source import from_bytes
+from ..files import disk
+from ..files.source import from_bytes
 from . import console, flags, prolog
 
 SUMMARY = "translate between OCanren and pure Prolog"
@@ -32,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..prolog import pipeline
+    from ..driver import prolog as pipeline
 
     if args.to == "ocanren" and args.path.endswith((".ml", ".mli")):
         raise Error("this file is OCanren already. Did you mean --to prolog?", Location(args.path))
@@ -50,5 +50,5 @@ def run(args: argparse.Namespace) -> int:
     if args.output in (None, "-"):
         console.put(result.output)
     else:
-        files.write(args.output, result.output)
+        disk.write(args.output, result.output)
     return console.OK

@@ -9,8 +9,8 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Sequence
 
+from ..driver.report import Report
 from ..errors import Location
-from ..report import Report
 
 HOW_TO_DECLARE = "Name each with --read %{dep:helper.ml}, or pass --read-nothing."
 

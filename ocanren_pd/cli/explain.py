@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from .. import files
 from ..errors import Error, Location
-from ..source import from_bytes
+from ..files import disk
+from ..files.source import from_bytes
 from . import console, flags
 
 SUMMARY = "draw the process graph of a relation or goal"
@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
     source = from_bytes(console.read_input(args.path), args.path, args.force)
     graph = explain(source, flags.options(args), args.goal).encode()
     if output:
-        files.write(output, _svg(graph) if output.endswith(".svg") else graph)
+        disk.write(output, _svg(graph) if output.endswith(".svg") else graph)
     else:
         console.put(graph)
     return console.OK

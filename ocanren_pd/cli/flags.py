@@ -6,8 +6,9 @@ import argparse
 import os
 from typing import get_args
 
+from ..driver.options import Options, Strategy
 from ..errors import Error, Location
-from ..options import Options, Strategy, Syntax
+from ..frontend.ocaml.settings import Syntax
 from . import dune
 
 _DEFAULTS = Options()

@@ -6,9 +6,9 @@ import argparse
 import os
 from dataclasses import replace
 
-from .. import preprocessed
-from ..api import additions
-from ..source import from_bytes
+from ..driver.api import additions
+from ..files import preprocessed
+from ..files.source import from_bytes
 from . import console, dune, flags
 
 SUMMARY = "print a specialized module for the compiler, as a preprocessor"

@@ -6,10 +6,10 @@ import argparse
 import os
 from functools import partial
 
-from ..api import Result
+from ..driver.api import Result
+from ..driver.options import Options
 from ..errors import Error, Location
-from ..options import Options
-from ..source import from_bytes
+from ..files.source import from_bytes
 from .batch import Rewrite
 
 SUFFIXES = (".pl", ".pro", ".prolog")
@@ -46,6 +46,6 @@ def specializer(options: Options, args: argparse.Namespace) -> Rewrite:
 
 
 def _specialize(options: Options, as_dif: bool, data: bytes, path: str) -> Result:
-    from ..prolog.pipeline import specialize
+    from ..driver.prolog import specialize
 
     return specialize(from_bytes(data, path), options, as_dif)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from ..driver.report import EntryReport
 from ..errors import Location
-from ..report import EntryReport
 from .batch import Change
 
 JSON_FORMAT = 1

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import argparse
 
-from ..api import Result, restore_bytes
-from ..report import Report
+from ..driver.api import Result, restore_bytes
+from ..driver.report import Report
 from . import batch, flags
 
 SUMMARY = "remove the generated code from files, in place"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from ..source import from_bytes
+from ..files.source import from_bytes
 from . import console, flags
 
 SUMMARY = "print the answers to a goal"

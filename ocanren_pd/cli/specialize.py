@@ -9,10 +9,10 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
-from .. import files
-from ..api import Result, specialize_bytes
+from ..driver.api import Result, specialize_bytes
+from ..driver.options import Options
 from ..errors import Error
-from ..options import Options
+from ..files import disk
 from . import batch, console, dune, flags, prolog, reports
 from .batch import Change, Rewrite
 
@@ -76,7 +76,7 @@ def _one(rewrite: Rewrite, options: Options, args: argparse.Namespace) -> tuple[
         _check_names(options, [change])
         if args.output not in (None, "-"):
             onto_itself = os.path.realpath(args.output) == os.path.realpath(change.path)
-            files.write(args.output, change.after, change.before if onto_itself else None)
+            disk.write(args.output, change.after, change.before if onto_itself else None)
         elif not args.report:
             console.put(change.after)
     except Error as error:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from ..source import decoded, from_bytes
+from ..files.source import decoded, from_bytes
 from . import console, flags
 
 SUMMARY = "check that specialized relations answer as their originals do"
@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ..inspection.verify import verify
-    from ..search.compare import Verdict
+    from ..interpreter.compare import Verdict
 
     data = console.read_input(args.path)
     # Edited generated code is no error here: it is what there is to check.

@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..candidates import STRATEGIES
-from ..core.callgraph import reachable
-from ..core.goals import Diseq, calls, map_bodies
+from ..analysis.callgraph import reachable
+from ..backend.ocaml.names import pick
+from ..backend.templates import macros
+from ..core.goals import Diseq, calls
+from ..core.notation import show
+from ..core.recursion import deep
 from ..core.terms import Term, Var, variables
 from ..core.text import Level
-from ..core.unify import TooLarge
-from ..deep import deep
-from ..emit.names import pick
-from ..emit.show import show
-from ..emit.templates import macros
+from ..driver.ocaml import read
+from ..driver.options import Options
 from ..errors import Error, Location
-from ..ocaml.entries import Entry
-from ..ocaml.reader import Reader
-from ..options import Options
-from ..source import Source, decoded
-from ..specialize.barriers import outline
-from ..specialize.driver import Driver
-from ..specialize.graph import Branch, Fold, Generalize, Node, Split, Stop, Unfold, variables_of
-from ..tidy.simplify import simplify
+from ..files.source import Source, decoded
+from ..frontend.ocaml.entries.entry import Entry
+from ..frontend.ocaml.reader import Reader
+from ..passes.barriers import outline
+from ..passes.sequence import attempts
+from ..passes.specialize.graph import (
+    Branch,
+    Fold,
+    Generalize,
+    Node,
+    Split,
+    Stop,
+    Unfold,
+    variables_of,
+)
 
 MAX_BOXES = 400  # Graphviz takes minutes beyond that, and nobody could read the result
 _MAX_LINE = 90
@@ -123,20 +129,18 @@ def _line(words: list[str]) -> str:
 @deep
 def explain(source: Source, options: Options, goal: str | None) -> str:
     """The graph in DOT. With no `goal`, it is that of the file's last relation."""
-    reader = Reader(source, options)
+    reader = read(source, options)
     entry = reader.query(goal, "--goal") if goal else _last_relation(reader)
     assert entry.definition
     callees = [call.relation for call in calls(entry.definition.body)]
     parts = outline(reachable(reader.program, callees), entry.definition)
     if not parts.roots:
         raise Error("all of its goals are barriers, so there is no graph", entry.span.location)
-    for bold in (True, False):  # as `specialize` does
-        with suppress(TooLarge):
-            driver = Driver(map_bodies(parts.pure, simplify), STRATEGIES[options.strategy], bold)
-            drawing = _Drawing()
-            for relation in parts.roots:
-                drawing.draw(_first_call(driver.drive(relation)), {})
-            return str(macros("graph.dot.j2").graph(drawing.boxes, drawing.arrows))
+    for _, graphs in attempts(parts.pure, parts.roots, options.strategy):
+        drawing = _Drawing()
+        for root in graphs.values():
+            drawing.draw(_first_call(root), {})
+        return str(macros("graph.dot.j2").graph(drawing.boxes, drawing.arrows))
     raise Error("its terms grow too large to specialize", entry.span.location)
 
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import islice
 
-from ..deep import deep
-from ..emit.show import show_answer
+from ..core.notation import show_answer
+from ..core.recursion import deep
+from ..driver.ocaml import read
+from ..driver.options import Options
 from ..errors import Error
-from ..ocaml.reader import Reader
-from ..options import Options
-from ..search.answers import reify
-from ..search.interpreter import Foreign, Interpreter
-from ..search.state import OutOfSteps
-from ..source import Source
+from ..files.source import Source
+from ..interpreter.answers import reify
+from ..interpreter.machine import Foreign, Interpreter
+from ..interpreter.state import OutOfSteps
 
 
 @deep
@@ -26,7 +26,7 @@ def run(
     emit: Callable[[str], None],
 ) -> tuple[int, bool]:
     """Pass each answer to `emit`, in OCanren's order. Gives their number, and if steps ran out."""
-    reader = Reader(source, options)
+    reader = read(source, options)
     entry = reader.query(goal, "--goal")
     assert entry.definition
     names = [param.name for param in entry.definition.params]

@@ -8,24 +8,25 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from .. import markers
 from ..core.goals import Version, layered
+from ..core.notation import show, show_answer
+from ..core.recursion import deep
 from ..core.text import Level
-from ..deep import deep
-from ..emit.show import show, show_answer
-from ..entrywise import Entrywise, LeftAlone
+from ..driver.ocaml import plan, read
+from ..driver.ocaml_unit import OcamlUnit
+from ..driver.options import Options
+from ..driver.pipeline import optimize
 from ..errors import Location
-from ..ocaml.entries import Entry
-from ..ocaml.reader import Reader
-from ..options import Options
-from ..pipeline import plan
-from ..search.compare import Side, Verdict, compare
-from ..search.interpreter import Interpreter
-from ..search.samples import query_of, samples
-from ..source import Source, verbatim
+from ..files import markers
+from ..files.source import Source, verbatim
+from ..frontend.ocaml.entries.entry import Entry
+from ..frontend.ocaml.reader import Reader
+from ..interpreter.compare import Side, Verdict, compare
+from ..interpreter.machine import Interpreter
+from ..interpreter.samples import query_of, samples
+from ..selection.candidates import OCANREN, Candidate
 
 _ANSWERS = 4  # that queries are made from
 
@@ -42,15 +43,18 @@ class Finding:
 @deep
 def verify(source: Source, on_disk: str, options: Options, steps: int) -> list[Finding]:
     """`on_disk` is the text of the file with whatever generated code it has."""
-    reader = Reader(source, options)
+    reader = read(source, options)
     if not source.cuts or options.goals:
-        on_disk = markers.insert(source.text, plan(source, options).insertions)
+        on_disk = markers.insert(source.text, plan(source, options)[0])
     relations = dict(_relations(reader, verbatim(on_disk, source.path), options))
-    queries = dict(_queries(reader, options))
+    queries = _Queries(reader)
+    if not all(entry.entity for entry in reader.entries):
+        unit = OcamlUnit(reader, options.only, options.skip, options.samples)
+        list(optimize(unit, options.strategy, queries))
     findings = []
     for entry in reader.entries + reader.goals:
         findings.append(Finding(entry.name, entry.span.location))
-        new = relations.get(id(entry)) or queries.get(id(entry))
+        new = relations.get(id(entry)) or queries.versions.get(id(entry))
         if new and entry.definition:
             _compare(Version(reader.program, entry.definition), new, steps, findings[-1])
     return findings
@@ -59,7 +63,7 @@ def verify(source: Source, on_disk: str, options: Options, steps: int) -> list[F
 def _relations(reader: Reader, whole: Source, options: Options) -> Iterator[tuple[int, Version]]:
     """The `id` of each relation that generated code shadows, with that code."""
     blocks = [it for it in markers.find(whole.text, force=True) if it.goal is None]
-    both = Reader(whole, replace(options, goals=()))
+    both = read(whole, replace(options, goals=()))
     originals: dict[str, list[Entry]] = {}
     for entry in reader.entries + reader.goals:
         originals.setdefault(entry.name, []).append(entry)
@@ -72,17 +76,19 @@ def _relations(reader: Reader, whole: Source, options: Options) -> Iterator[tupl
             yield id(latest[entry.name]), Version(both.program, entry.definition)
 
 
-def _queries(reader: Reader, options: Options) -> Iterator[tuple[int, Version]]:
-    """A query has no name to be read back by, so it is taken from before the emitter."""
-    if all(entry.entity for entry in reader.entries):
-        return
-    file = Entrywise(reader, options)
-    for entry in file.entries:
-        with suppress(LeftAlone):
-            result = file.optimize(entry)
-            if result.strategy and not entry.entity:
-                program, definition = result.lowered()
-                yield id(entry), Version(layered(program, reader.program), definition)
+class _Queries:
+    """A back end that keeps the queries, which have no name to be read back by."""
+
+    target = OCANREN
+
+    def __init__(self, reader: Reader) -> None:
+        self.program = reader.program
+        self.versions: dict[int, Version] = {}
+
+    def write(self, entry: Entry, result: Candidate) -> None:
+        if result.strategy and not entry.entity:
+            program, definition = self.target.lowered(result)
+            self.versions[id(entry)] = Version(layered(program, self.program), definition)
 
 
 def _compare(old: Version, new: Version, steps: int, finding: Finding) -> None:

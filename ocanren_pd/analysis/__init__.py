@@ -1,0 +1,1 @@
+"""Facts about a core program. Nothing here changes one."""

@@ -1,0 +1,103 @@
+"""Proofs that a call finishes, so that it may run earlier than it was written.
+
+A term is *rigid* if its spine has no variable: a list of known length, a whole number, a tree of
+known shape. A call that succeeds may make its arguments rigid, and a relation that recurses on
+ever smaller parts of a rigid argument finishes, in any direction.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Protocol
+
+from ..core.goals import Relation
+from ..core.terms import Term, Var
+from .structure import Rule, Structure
+
+Mode = tuple[Relation, frozenset[int]]  # a relation, and its arguments that are rigid
+_MAX_MODES = 200
+
+
+class Called(Protocol):
+    @property
+    def relation(self) -> Relation: ...
+    @property
+    def args(self) -> tuple[Term, ...]: ...
+
+
+class Termination:
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
+        self._exits: dict[Mode, frozenset[int]] = {}
+        self._finishes: dict[Mode, bool] = {}
+
+    def finishes_after(self, atom: Called, before: Sequence[Called]) -> bool:
+        """Whether `atom` finishes in every state in which all of `before` have succeeded."""
+        rigid = self._after([(it.relation, it.args) for it in before], set())
+        return self._terminates(self._mode(atom.relation, atom.args, rigid))
+
+    def _mode(self, relation: Relation, args: Sequence[Term], rigid: set[Term]) -> Mode:
+        spine = self.structure.spine
+        return relation, frozenset(i for i, it in enumerate(args) if rigid.issuperset(spine(it)))
+
+    def _unknowns(self, args: Sequence[Term], positions: Iterable[int]) -> set[Term]:
+        parts = [part for index in positions for part in self.structure.spine(args[index])]
+        return {part for part in parts if isinstance(part, Var)}
+
+    def _after(
+        self, body: Sequence[tuple[Relation, Sequence[Term]]], rigid: set[Term]
+    ) -> set[Term]:
+        for relation, args in body:
+            rigid = rigid | self._unknowns(args, self._exit(self._mode(relation, args, rigid)))
+        return rigid
+
+    def _exit(self, mode: Mode) -> frozenset[int]:
+        """The arguments that are rigid in every answer: a greatest fixed point."""
+        relation, given = mode
+        if mode in self._exits:
+            return self._exits[mode]
+        if relation not in self.structure.rules or len(self._exits) > _MAX_MODES:
+            return given
+        settled = dict(self._exits)
+        assumed = frozenset(range(len(self.structure.procedures[relation].params)))
+        while True:
+            # What was derived from a hope that turned out wrong is forgotten.
+            self._exits = {**settled, mode: assumed}
+            found = assumed
+            for rule in self.structure.rules[relation]:
+                rigid = self._after(rule.body, self._unknowns(rule.head, given))
+                found &= given | self._mode(relation, rule.head, rigid)[1]
+            if found == assumed:
+                return found
+            assumed = found
+
+    def _terminates(self, mode: Mode) -> bool:
+        relation, given = mode
+        if relation in self.structure.finite:
+            return True
+        if mode not in self._finishes:
+            self._finishes[mode] = False  # a cycle through another relation proves nothing
+            rules = self.structure.rules.get(relation)
+            self._finishes[mode] = rules is not None and any(
+                all(self._descends(mode, rule, index) for rule in rules)
+                for index in [*sorted(given), None]
+            )
+        return self._finishes[mode]
+
+    def _descends(self, mode: Mode, rule: Rule, index: int | None) -> bool:
+        """Each recursive call takes a proper part of argument `index`, and the others finish."""
+        rigid = self._unknowns(rule.head, mode[1])
+        for relation, args in rule.body:
+            inner = self._mode(relation, args, rigid)
+            if relation is not mode[0]:
+                if not self._terminates(inner):
+                    return False
+            elif (
+                index is None
+                or not inner[1] >= mode[1]
+                or args[index] is rule.head[index]
+                or args[index] not in self.structure.spine(rule.head[index])
+            ):
+                return False
+            rigid = self._after([(relation, args)], rigid)
+        return True

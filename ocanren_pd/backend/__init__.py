@@ -1,0 +1,1 @@
+"""From the core to text. The concrete syntax is in the templates."""

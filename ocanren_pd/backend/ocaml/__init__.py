@@ -1,0 +1,1 @@
+"""What every OCaml back end needs: spelling names at a place, and placing code in a file."""

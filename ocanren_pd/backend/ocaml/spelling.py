@@ -1,0 +1,226 @@
+"""How to write, at one place in a file, what the core refers to by identity.
+
+Every name that is written is resolved again at that place. If no spelling means the same thing
+there, `Hidden` is raised, and the code that needs it is not moved.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Container, Hashable, Mapping, Sequence
+
+from ... import reasons as why
+from ...core.terms import CONS, NIL, SUCC, ZERO, Compound, Con, Term, Var, placeholder, unroll
+from ...core.text import Level, Text, apply, identifier, list_of, tuple_of
+from ...files.lexer import tokens
+from ...files.source import Source
+from ...frontend.ocaml.evaluate.effects import WILDCARD
+from ...frontend.ocaml.evaluate.environment import Env
+from ...frontend.ocaml.evaluate.values import (
+    Data,
+    Maker,
+    Snippet,
+    Value,
+    global_of,
+    snippet_of,
+    unapply,
+)
+from ...frontend.ocaml.reader import Reader
+from ...frontend.ocaml.scopes.project import builtin
+from ...frontend.ocaml.scopes.scope import Constructor, Entity, Global, Label, Module, Scope, Type
+from ...frontend.ocaml.syntax import nodes as s
+from ..templates import VERBATIM_NEWLINE
+
+_STD = {"Cons": "Std.%", "Nil": "Std.nil", "O": "Std.Nat.zero", "S": "Std.Nat.succ"}
+_STD |= {"Some": "Std.some", "None": "Std.none"}
+_LONG = 8  # from this size on, a constant is written by name and a list as a literal
+
+
+MAX_QUOTED = 4_000  # bytes; quoted text counts as one node, so the size budget does not see it
+
+
+class Hidden(why.Refusal):
+    """Something that the code needs has no name at this place."""
+
+
+class Speller:
+    def __init__(self, reader: Reader, place: Env) -> None:
+        self.scope = place.scope
+        self.shadowed = place.locals
+        self.home = reader.sources
+        self.constants = reader.evaluator.constants
+        self.used: set[str] = set()
+        self.quotes_text = False
+        self._paths: dict[Entity, s.Path | None] = {}
+
+    def combinator(self, path: str) -> Text:
+        return self._global(builtin(path))
+
+    def term(self, term: Compound, show: Callable[[Term], Text]) -> Text:
+        entity = self.constants.get(id(term)) if term.size >= _LONG else None
+        if entity and entity.path[0] != "OCanren" and self._path(entity):
+            return self._global(entity)
+        symbol = term.symbol
+        if symbol == SUCC and term.ground and term.size > 2:
+            cells, end = unroll(term, SUCC)
+            if end == Con(ZERO):
+                return apply(self.combinator("Std.nat"), [Text(str(len(cells)))])
+        if symbol == CONS and term.size > 4 * _LONG:
+            cells, end = unroll(term, CONS)
+            if end == Con(NIL) and len(cells) >= _LONG:
+                items = list_of([show(cell.args[0]) for cell in cells])
+                return apply(self.combinator("Std.list"), [Text("(fun x -> x)"), items])
+        args = [show(arg) for arg in term.args]
+        if isinstance(symbol.code, Maker):
+            return self._first(symbol.code.shapes, args)
+        if symbol.code:
+            return self.foreign(symbol.code, args)
+        if symbol.name in _STD:
+            unit = [Text("()")] if symbol.name in ("Nil", "None") else []
+            return apply(self.combinator(_STD[symbol.name]), args or unit)
+        if len(args) == 2:
+            return apply(self.combinator("Std.pair"), args)
+        return apply(self.combinator("!!"), [tuple_of(args) if args else _literal(symbol.name)])
+
+    def _first(self, shapes: Sequence[Value], args: Sequence[Text]) -> Text:
+        try:
+            return self.foreign(shapes[0], args)
+        except Hidden:
+            if len(shapes) == 1:
+                raise
+            return self._first(shapes[1:], args)
+
+    def foreign(self, code: Hashable, args: Sequence[Text]) -> Text:
+        assert isinstance(code, Var | Compound)
+        return self._value(code, {placeholder(index): arg for index, arg in enumerate(args)})
+
+    def _value(self, value: Value, holes: Mapping[Var, Text]) -> Text:
+        if isinstance(value, Var):
+            return holes[value]
+        if entity := global_of(value):
+            return self._global(entity)
+        parts = [self._value(part, holes) for part in value.args]
+        if isinstance(value, Data):
+            return self._data(value, parts)
+        if snippet := snippet_of(value):
+            return self._snippet(snippet, parts)
+        labelled = [
+            Text(f"{label}:{part.within(Level.ATOM)}") if label else part
+            for (label, _), part in zip(unapply(value)[1], parts[1:], strict=True)
+        ]
+        return apply(parts[0], labelled)
+
+    def _data(self, data: Data, parts: list[Text]) -> Text:
+        name, code = data.symbol.name, data.symbol.code
+        if isinstance(code, str):
+            return _literal(code)
+        if name in (s.LIST, s.TUPLE):
+            return list_of(parts) if name == s.LIST else tuple_of(parts)
+        if isinstance(code, tuple):
+            fields = zip(map(self._member, code), parts, strict=True)
+            return Text(f"{{ {'; '.join(f'{a} = {b.within(Level.PRODUCT)}' for a, b in fields)} }}")
+        return apply(Text(self._member(code) if isinstance(code, Entity) else name), parts)
+
+    def _global(self, entity: Global) -> Text:
+        path = self._path(entity)
+        if path is None:
+            raise Hidden(why.HIDDEN.of(".".join(entity.path[-2:])))
+        self.used.add(path[0])
+        return identifier(path)
+
+    def _member(self, entity: Entity) -> str:
+        """A constructor or label. The user's types may have helped to find it; ours do not."""
+        path = self._path(entity)
+        if path and len(path) == 1:
+            ambiguous = isinstance(entity, Label) and self.scope.has_rivals(entity)
+            if ambiguous or not (entity.known or self.scope.opens_unread()):
+                path = None
+        if path is None:
+            raise Hidden(why.HIDDEN_MEMBER.of(entity.path[-1]))
+        return ".".join(path)
+
+    def _path(self, entity: Entity) -> s.Path | None:
+        if entity not in self._paths:
+            kind, full = type(entity), entity.path
+            valid = [
+                path
+                for path in (full[start:] for start in reversed(range(len(full))))
+                if not (kind is Global and len(path) == 1 and path[0] in self.shadowed)
+                and self.scope.resolve(kind, path) is entity
+            ]
+            # An unreadable module may well define `pair`. It will hardly define `===` or `Std`.
+            risky = kind is Global and full[-1].isidentifier()
+            if risky and len(valid) > 1 and len(valid[0]) == 1:
+                valid = valid[1:] if self.scope.is_doubtful(kind, full[-1]) else valid
+            self._paths[entity] = valid[0] if valid else None
+        return self._paths[entity]
+
+    def _snippet(self, snippet: Snippet, values: list[Text]) -> Text:
+        """The user's own text, with its local variables bound in front of it."""
+        if snippet.binding:
+            bindings = snippet.group.bindings if snippet.group else (snippet.binding,)
+            pieces = [(it.span, it.value) for it in bindings]
+            own = [it.pattern.name for it in bindings] if snippet.group else []
+            text = " and ".join(span.text for span, _ in pieces)
+            name = identifier([snippet.binding.pattern.name]).text
+            text = f"let {'rec ' if snippet.group else ''}{text} in {name}"
+        elif snippet.expr.span.verbatim:
+            pieces, own, text = [(snippet.expr.span, snippet.expr)], [], snippet.expr.span.text
+        else:
+            raise Hidden(why.NO_TEXT)
+        for span, expr in pieces:
+            self._check(span, expr, snippet.scope, [*snippet.names, *own])
+        if len(text) > MAX_QUOTED:
+            raise Hidden(why.LONG_TEXT)
+        self.quotes_text = True
+        pairs = zip(snippet.names, values, strict=True)
+        moved = [f"{identifier([a]).text} = {b.text}" for a, b in pairs if a != b.text]
+        text = text.replace("\n", VERBATIM_NEWLINE)
+        # Always in parentheses: under camlp5, a bare `fresh` would take in what follows it.
+        return Text(f"(let {' and '.join(moved)} in {text})" if moved else f"({text})")
+
+    def _check(self, span: s.Span, expr: s.Expr, origin: Scope, bound: Container[str]) -> None:
+        """Raise unless all that the text may mention means here what it meant at `origin`."""
+        if not any(span.source is it for it in self.home) and _needs_preprocessor(expr):
+            raise Hidden(why.PREPROCESSOR)
+        for name in s.free_names(expr):
+            if re.fullmatch(r"__[A-Z_]+__", name):
+                raise Hidden(why.PLACE.of(name))
+            if name not in bound:
+                self.used.add(name)
+                there, here = (it.resolve(Global, (name,)) for it in (origin, self.scope))
+                if name in self.shadowed or there is not here:
+                    raise Hidden(why.SHADOWED.of(name))
+        words = [word for word in tokens(span.text) if word.kind != "comment"]
+        if _has_local_type([word.text for word in words], span.source):
+            raise Hidden(why.LOCAL_TYPE)
+        for before, word in zip([None, *words], words, strict=False):
+            if word.kind == "name" and not (
+                before and before.text == "." and word.text[0].isupper()
+            ):
+                kinds = (Module, Constructor) if word.text[0].isupper() else (Type, Label)
+                if any(
+                    origin.find(it, word.text) is not self.scope.find(it, word.text) for it in kinds
+                ):
+                    raise Hidden(why.SHADOWED.of(word.text))
+
+
+def _has_local_type(words: list[str], source: Source) -> bool:
+    """Whether `words` may mention a type variable, or a type bound as in `fun (type a)`."""
+    if ":" not in words and ":>" not in words:
+        return False
+    abstract = " ".join(re.findall(r"[(:]\s*type\s([\w'\s]+)", source.text)).split()
+    return not {"'", *abstract}.isdisjoint(words)
+
+
+def _literal(text: str) -> Text:
+    return Text(text, Level.LOOSE if re.match("-", text) else Level.ATOM)
+
+
+def _needs_preprocessor(expr: s.Expr) -> bool:
+    return any(
+        isinstance(node, s.GoalForm | s.Other)
+        or s.free_names(node) == (WILDCARD,)
+        or node.span.source.text.startswith("ocanren", node.span.start)
+        for node in s.descendants(expr)
+    )

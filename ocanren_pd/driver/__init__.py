@@ -1,0 +1,1 @@
+"""The way through a file, the same for every language and back end: see `pipeline.py`."""

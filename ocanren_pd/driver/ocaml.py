@@ -1,0 +1,57 @@
+"""An OCaml file through the pipeline."""
+
+from __future__ import annotations
+
+from ..core.goals import Definition, Program
+from ..core.recursion import deep
+from ..errors import Error
+from ..files.markers import Insertion
+from ..files.source import Source
+from ..frontend.ocaml.reader import Reader
+from .options import Options, reading
+from .report import EntryReport, Report
+
+
+def read(source: Source, options: Options) -> Reader:
+    return Reader(source, reading(options), options.goals)
+
+
+@deep
+def plan(source: Source, options: Options) -> tuple[list[Insertion], Report]:
+    """What to insert into `source`."""
+    reader = read(source, options)
+    insertions, entries = _optimize(reader, options) if reader.entries or reader.goals else ([], [])
+    project = reader.project
+    return insertions, Report(
+        entries=tuple(entries),
+        files_read=tuple(project.files_read),
+        unread_modules=tuple(dict.fromkeys(".".join(it.path) for it in project.unread)),
+        warnings=tuple(project.warnings),
+    )
+
+
+def _optimize(reader: Reader, options: Options) -> tuple[list[Insertion], list[EntryReport]]:
+    # Imported here, because a build runs us on files with no relations too.
+    from ..backend.ocanren.writer import OcanrenWriter
+    from .ocaml_unit import OcamlUnit
+    from .pipeline import optimize
+
+    unit = OcamlUnit(reader, options.only, options.skip, options.samples)
+    backend = OcanrenWriter(reader)
+    reports = list(optimize(unit, options.strategy, backend))
+    return backend.insertions(), reports
+
+
+@deep
+def read_relations(
+    source: Source, options: Options
+) -> tuple[list[tuple[str, Definition]], Program]:
+    """The relations of a file, or just those of `options.goals`, and all that they call."""
+    reader = read(source, options)
+    named = []
+    for entry in reader.goals if options.goals else reader.entries + reader.goals:
+        if entry.entity and entry.definition is None:
+            raise Error(f"cannot read {entry.name}: {entry.reason}", entry.span.location)
+        if entry.entity and entry.definition:
+            named.append((entry.name, entry.definition))
+    return named, reader.program

@@ -1,0 +1,28 @@
+"""What was done to a file, and why."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..errors import Location
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class EntryReport:
+    name: str
+    location: Location
+    outcome: Literal["specialized", "unchanged"]
+    strategy: str | None = None  # "tidy", "conspd" or "cpd"; None when unchanged
+    size_before: int = 0  # in nodes, with the relations that it calls
+    size_after: int = 0
+    reason: str = ""  # why specialization stopped, or why the entry was left alone
+    predicted_gain: float | None = None  # only `auto` predicts
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Report:
+    entries: tuple[EntryReport, ...] = ()
+    files_read: tuple[str, ...] = ()  # other than the input
+    unread_modules: tuple[str, ...] = ()  # opened, and assumed to shadow nothing that we know
+    warnings: tuple[tuple[Location, str], ...] = ()

@@ -1,0 +1,1 @@
+"""Bytes on disk: encodings, markers, line directives and atomic writes."""

@@ -1,0 +1,1 @@
+"""Reading OCaml: `syntax`, then `scopes`, `evaluate` and `entries`, joined by `reader.py`."""

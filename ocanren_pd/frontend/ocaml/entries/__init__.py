@@ -1,0 +1,1 @@
+"""Finding the relations and queries that are optimized one by one."""

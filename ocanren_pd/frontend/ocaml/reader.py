@@ -1,0 +1,87 @@
+"""A source file as a core program with entries, and the goals that users type against it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from ...files.lexer import tokens
+from ...files.source import Source
+from .entries import damage
+from .entries.entry import Entry, Relations
+from .entries.nested import Nested
+from .entries.order import order_sensitive
+from .entries.typed_goals import TypedGoals
+from .evaluate.evaluator import Evaluator
+from .evaluate.lift import Lifter
+from .scopes.modules import Item
+from .scopes.project import Project
+from .scopes.scope import Global
+from .settings import Reading
+from .syntax.nodes import Span
+
+
+class Reader:
+    def __init__(self, source: Source, reading: Reading, goals: Sequence[str] = ()) -> None:
+        self.source = source
+        self.project = Project(source, reading)
+        self.evaluator = Evaluator()
+        self.lifter = Lifter(self.evaluator)
+        self.program = self.lifter.program
+        self._relations = Relations(self.lifter)
+        unit = self.project.elaborate(source)
+        self.items = unit.items
+        self.entries = [entry for item in unit.items for entry in self._entries(item)]
+        for error, span in unit.errors:
+            self.project.warnings.append(
+                damage.warning(error, span, unit.items, self._relations.found)
+            )
+        self._typed = TypedGoals(unit, self._relations)
+        # A goal that is given again replaces the one that an earlier run stored in the file.
+        texts = [goal.strip() for goal in (*source.stored_goals, *goals)]
+        named = {re.split(r"[^\w']", text)[0]: text for text in texts}
+        self.goals = [self._typed.add(text) for text in named.values()]
+
+    def _entries(self, item: Item) -> Iterator[Entry]:
+        for value in item.values:
+            owners = [it for it in item.globals if it.binding and it.binding.value is value]
+            relations = [entry for it in owners if (entry := self._relations.entry(it, item))]
+            yield from relations
+            if not any(relation.definition for relation in relations):
+                owner = owners[0] if owners else None
+                yield from Nested(self._relations, item, owner, bool(relations)).entries(value)
+
+    def query(self, text: str, flag: str) -> Entry:
+        """A definition, or a goal whose unknown names and missing arguments are its variables."""
+        return self._typed.query(text, flag)
+
+    @property
+    def sources(self) -> list[Source]:
+        """All the text that goes through this file's preprocessor."""
+        return [self.source, *self._typed.sources]
+
+    @cached_property
+    def uses_minikanren(self) -> bool:
+        """Whether the file is for OCanren's forerunner, where other names would be needed."""
+        text = self.source.text
+        return "MiniKanren" in text and any(it.text.startswith("MiniKanren") for it in tokens(text))
+
+    def order_sensitive(self) -> list[Entry]:
+        """The entries that may run under `only_head` or the like."""
+        entries = self.entries + self.goals
+        items = [*self.items, *[goal.item for goal in self.goals], *self.project.instances]
+        reached, committing = order_sensitive(items, self.evaluator.effects, self._relations.found)
+        # A functor's instance is another entity than the relation that we rewrite, with its text.
+        texts = {_place(it.binding.span) for it in reached if isinstance(it, Global) and it.binding}
+        around = {_place(item.span) for item in committing}
+        return [
+            it
+            for it in entries
+            if (it.owner and it.owner.binding and _place(it.owner.binding.span) in texts)
+            or (not it.entity and _place(it.item.span) in around)
+        ]
+
+
+def _place(span: Span) -> tuple[int, int]:
+    return id(span.source), span.start

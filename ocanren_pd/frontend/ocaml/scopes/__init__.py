@@ -1,0 +1,1 @@
+"""What each name means, in this file and in those around it."""

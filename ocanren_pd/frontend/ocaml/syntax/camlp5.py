@@ -1,0 +1,117 @@
+"""Hiding the camlp5 forms from tree-sitter, behind OCaml of the same length."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from ....files.lexer import Token, tokens
+
+_ANY_FORM = re.compile(r"@\s*type\b|\bocanr[eu]n\b|[\x80-\xff]")
+_CLOSERS = {"{": "}", "(": ")", "[": "]"}
+
+
+@dataclass(frozen=True, slots=True)
+class Quoted:
+    """The goal in `ocanren { }` or `ocanrun (params) { }`, or the term in 0.2's `ocanren ( )`."""
+
+    tokens: list[Token]
+    start: int
+    end: int
+    params: tuple[str, ...] = ()
+    is_term: bool = False
+
+
+@dataclass(slots=True)
+class Masked:
+    """Offsets here are the file's, though `text` may be a part of it."""
+
+    text: bytearray
+    quoted: dict[int, Quoted] = field(default_factory=dict)  # by the offset of the keyword
+    injected: set[int] = field(default_factory=set)  # where the `type` of `ocanren type` stands
+    found: bool = False
+
+
+def mask(text: str, base: int = 0) -> Masked:
+    result = Masked(bytearray(text, "latin-1"))
+    if not _ANY_FORM.search(text):
+        return result
+    # tree-sitter wants UTF-8, and OCaml takes any bytes in strings and comments.
+    result.text = bytearray(re.sub(r"[\x80-\xff]", "x", text), "latin-1")
+    words = [
+        Token(kind, word, start + base, end + base)
+        for kind, word, start, end in tokens(text)
+        if kind != "comment"
+    ]
+
+    def cover(start: int, end: int, first: bytes = b"", last: bytes = b"") -> None:
+        result.text[start - base : end - base] = first.ljust(end - start - len(last)) + last
+        result.found = True
+
+    index = 0
+    while index < len(words) - 1:
+        word, following = words[index], words[index + 1]
+        pair = word.text, following.text
+        if pair == ("ocanren", "{") and (close := closing(words, index + 1)):
+            inside = words[index + 2 : close]
+            result.quoted[word.start] = Quoted(inside, following.end, words[close].start)
+            cover(word.start, words[close].end, b"(q", b")")
+            index = close
+        elif pair == ("ocanren", "(") and (close := closing(words, index + 1)):
+            inside, end = words[index + 1 : close + 1], words[close].end
+            result.quoted[word.start] = Quoted(inside, following.start, end, is_term=True)
+            cover(word.start, end, b"(q", b")")
+            index = close
+        elif pair == ("ocanrun", "(") and (query := _query(words, index + 1)):
+            result.quoted[word.start] = query
+            cover(word.start, query.end + 1, b"fun q")
+            index += len(query.tokens)
+        elif pair == ("ocanren", "type"):
+            result.injected.add(following.start)
+            cover(word.start, word.end)
+        elif pair == ("@", "type"):
+            cover(word.start, word.end)
+            for start, end in _plugins(words, index + 2):
+                cover(start, end)
+        index += 1
+    return result
+
+
+def closing(words: list[Token], index: int) -> int | None:
+    """The index of the bracket that closes the one at `index`."""
+    opener, depth = words[index].text, 0
+    for position in range(index, len(words)):
+        depth += (words[position].text == opener) - (words[position].text == _CLOSERS[opener])
+        if depth == 0:
+            return position
+    return None
+
+
+def _query(words: list[Token], index: int) -> Quoted | None:
+    close = closing(words, index)
+    if not close or close + 1 == len(words) or words[close + 1].text != "{":
+        return None
+    end = closing(words, close + 1)
+    if not end:
+        return None
+    header = words[index:close]
+    params = [
+        word.text
+        for before, word, after in zip(header, header[1:], header[2:], strict=False)
+        if before.text in ("(", ",") and after.text[0] in ",:"
+    ]
+    return Quoted(words[close + 2 : end], words[close + 1].end, words[end].start, tuple(params))
+
+
+def _plugins(words: list[Token], index: int) -> list[tuple[int, int]]:
+    """Each `with show, gmap` of the type declaration that goes on at `index`."""
+    spans = []
+    stops = {"let", "module", "type", "open", "include", "end", "val", "exception", "class"}
+    while index < len(words) - 1 and words[index].text not in stops:
+        if words[index].text == "with":
+            last = index + 1
+            while last + 2 < len(words) and words[last + 1].text == ",":
+                last += 2
+            spans.append((words[index].start, words[last].end))
+        index += 1
+    return spans

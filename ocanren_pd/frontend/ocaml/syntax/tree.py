@@ -1,0 +1,68 @@
+"""Parsing with tree-sitter, and the way from its nodes back to the source."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+
+import tree_sitter_ocaml
+from tree_sitter import Language, Node, Parser
+
+from ....files.source import Source
+from ..settings import Syntax
+from . import nodes as s
+from .camlp5 import mask
+from .nodes import Span
+
+LITERALS = ("number", "signed_number", "string", "quoted_string", "character", "boolean", "unit")
+_TRIVIA = ("comment", "attribute", "item_attribute", "line_number_directive")
+
+
+@cache
+def _parser(interface: bool) -> Parser:
+    grammar = tree_sitter_ocaml.language_ocaml_interface if interface else None
+    return Parser(Language((grammar or tree_sitter_ocaml.language_ocaml)()))
+
+
+def parts(node: Node) -> list[Node]:
+    return [child for child in node.named_children if child.type not in _TRIVIA]
+
+
+def field(node: Node, name: str) -> Node:
+    """A child that the grammar requires. Nodes with errors in them never get this far."""
+    child = node.child_by_field_name(name)
+    assert child is not None, (node.type, name)
+    return child
+
+
+def nodes(root: Node) -> Iterator[Node]:
+    stack = [root]
+    while stack:
+        node = stack.pop()
+        yield node
+        stack.extend(node.children[::-1])
+
+
+class Tree:
+    """A parsed stretch of a source."""
+
+    def __init__(self, span: Span, syntax: Syntax | None, interface: bool = False) -> None:
+        self.source: Source = span.source
+        self.base = span.start
+        self.masked = mask(span.text, span.start)
+        self.root = _parser(interface).parse(bytes(self.masked.text)).root_node
+        self.syntax: Syntax | None = syntax or ("camlp5" if self.masked.found else None)
+
+    def span(self, node: Node) -> Span:
+        return Span(self.source, self.base + node.start_byte, self.base + node.end_byte)
+
+    def text(self, node: Node) -> str:
+        return self.span(node).text
+
+    def name(self, node: Node) -> str:
+        return self.text(parts(node)[0] if node.type == "parenthesized_operator" else node)
+
+    def path(self, node: Node) -> s.Path:
+        if not node.type.endswith("_path"):
+            return (self.name(node),)
+        return tuple(name for part in parts(node) for name in self.path(part))

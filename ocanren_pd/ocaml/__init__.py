@@ -1,1 +1,0 @@
-"""Reading OCaml: from source text, through scopes and values, to the core."""

@@ -1,0 +1,1 @@
+"""From core to core. `sequence.py` lists the passes in their order."""

@@ -1,0 +1,57 @@
+"""The passes, in their order. Each maps a program without barriers to another.
+
+A pass keeps the answers of `roots` and their parameters, and never makes a finite search endless.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import TypeAlias
+
+from ..core.goals import Program, Relation, map_bodies
+from ..core.unify import TooLarge
+from .specialize.conspd import conspd
+from .specialize.cpd import cpd
+from .specialize.driver import Driver
+from .specialize.graph import Node
+from .tidy.arguments import filter_arguments
+from .tidy.dead_code import remove_dead_code
+from .tidy.factor import factor
+from .tidy.inline import inline
+from .tidy.merge import merge
+from .tidy.simplify import simplify
+
+Pass: TypeAlias = Callable[[Program, Sequence[Relation]], Program]
+
+
+def simplify_all(program: Program, _roots: Sequence[Relation] = ()) -> Program:
+    return map_bodies(program, simplify)
+
+
+def factor_all(program: Program, _roots: Sequence[Relation]) -> Program:
+    return map_bodies(program, partial(factor, program=program))
+
+
+# One of these, or none, comes first. `tidy` follows, and a back end's own lowering comes last.
+STRATEGIES = {"conspd": conspd, "cpd": cpd}
+# Twice, because inlining frees arguments, and with fewer of them more relations are equal.
+_ROUND: list[Pass] = [inline, remove_dead_code, filter_arguments, merge]
+TIDYING: list[Pass] = [remove_dead_code, simplify_all, *_ROUND, *_ROUND, factor_all]
+
+
+def attempts(
+    program: Program, roots: Sequence[Relation], strategy: str, by_name: Container[Relation] = ()
+) -> Iterator[tuple[Driver, dict[Relation, Node]]]:
+    """The process graphs of `roots`, and then smaller ones for whoever finds those too large."""
+    for cautious in (False, True):
+        with suppress(TooLarge):
+            driver = Driver(simplify_all(program), STRATEGIES[strategy], cautious, by_name)
+            yield driver, {root: driver.drive(root) for root in roots}
+
+
+def tidy(program: Program, roots: Sequence[Relation]) -> Program:
+    for step in TIDYING:
+        program = step(program, roots)
+    return program

@@ -1,0 +1,1 @@
+"""Partial deduction: one file for each strategy, on one driver."""

@@ -1,0 +1,1 @@
+"""Small passes that clean up after any strategy. Their programs have no barriers."""

@@ -1,1 +1,0 @@
-"""Prolog in and out. `pipeline` has the ways through."""

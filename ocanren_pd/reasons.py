@@ -1,0 +1,92 @@
+"""Every reason for stopping or for leaving something alone. Only this file has their words."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Reason(NamedTuple):
+    wording: str
+    details: tuple[object, ...] = ()
+
+    def of(self, *details: object) -> Reason:
+        return Reason(self.wording, details)
+
+    def __str__(self) -> str:
+        return self.wording.format(*self.details)
+
+
+class Refusal(Exception):
+    """An entry, or a part of one, stays as it is."""
+
+    def __init__(self, reason: Reason) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+# Why the reader could not evaluate something.
+CONSTRUCT = Reason("{}")
+WILDCARD = Reason("a wildcard")
+MATCH_FAILS = Reason("a match that fails")
+RECURSIVE_VALUE = Reason("a recursive value")
+HUGE_VALUE = Reason("a value that is too large")
+SEALED = Reason("{} is behind a signature with abstract types")
+TOO_LONG = Reason("a computation that is too long")
+OPAQUE = Reason("{} is opaque")
+TOO_MANY_ARGUMENTS = Reason("a call with too many arguments")
+UNKNOWN_FUNCTION = Reason("a call of a function that is not known")
+UNKNOWN_BRANCH = Reason("a branch on a plain OCaml value that is not known")
+UNKNOWN_LIST = Reason("a list that is not known")
+UNKNOWN_FIELD = Reason("a field of a record that is not known")
+UNKNOWN_INJECTED = Reason("an injected value that is not known")
+UNKNOWN_DATA = Reason("a plain OCaml value that is not known")
+EFFECT = Reason("code with an effect")
+MUTABLE = Reason("a record that may be mutable")
+DATA_IN_TERM = Reason("plain data inside a term")
+LABEL = Reason("a labelled argument that we do not expect")
+NO_GOALS = Reason("an empty list of goals, which raises")
+NOT_INJECTED = Reason("a term that is not injected")
+OUT_OF_RANGE = Reason("a number out of range")
+REDEFINED = Reason("{} is not OCanren's")
+KEYWORD_IS_FUNCTION = Reason("{} is a function")
+CALL = Reason("a call")
+SEQUENCE = Reason("a sequence")
+OCANRUN = Reason("ocanrun")
+QUOTATION = Reason("a quotation that we cannot parse")
+AMBIGUOUS = Reason("ppx and camlp5 read this `fresh` differently; say which applies with --syntax")
+NOT_A_FUNCTION = Reason("it is not a function that we can read")
+OPTIONAL = Reason("it has an optional parameter")
+TOO_MANY_GOALS = Reason("it expands to too many goals")
+AT_LINE = Reason("line {}: {}")
+AT_LINE_OF = Reason("line {} of {}: {}")
+
+# Why code cannot be written at a place.
+AFTER_DEFINITION = Reason("after its definition, {}")
+HIDDEN = Reason("{} is hidden")
+HIDDEN_MEMBER = Reason("{} is hidden, or one of several of that name")
+NO_TEXT = Reason("a goal has no text of its own")
+LONG_TEXT = Reason("the code that it would have to quote is too long")
+PREPROCESSOR = Reason("its text needs another file's preprocessor")
+PLACE = Reason("{} would be another place")
+SHADOWED = Reason("{} means something else here")
+LOCAL_TYPE = Reason("an annotation names a type that is local to its definition")
+POLYMORPHIC = Reason("it may call itself at other types")
+MAY_BE_DATA = Reason("the result needs {} to be a term, and it may be plain data")
+REENTERS = Reason("the result calls the recursive definition that it stands in")
+
+# Why an entry is not tried.
+SKIPPED = Reason("it is to be skipped")
+NOT_NAMED = Reason("it is not named by --only")
+COMMITTED = Reason("it may run under only_head, condo2 or wc, which would see a change")
+MINIKANREN = Reason("it is written for MiniKanren, which we read but do not write")
+LARGE_INPUT = Reason("it has {} nodes, and the limit is {}")
+ALL_BARRIERS = Reason("all of its goals are barriers")
+
+# How specializing ended.
+TIDIED = Reason("it needs no more than tidying")
+CLOSED = Reason("the graph closed")
+OUT_OF_STEPS = Reason("the step budget ran out")
+UNROLLED = Reason("{}; its loops are unrolled")
+OVER_BUDGET = Reason("the result would be over the size budget")
+ALL_OVER_BUDGET = Reason("every candidate is over the size budget")
+NO_GAIN = Reason("no candidate is clearly faster")

@@ -1,1 +1,0 @@
-"""Running the core: the interpreter, its costs, sample queries, and comparing answers."""

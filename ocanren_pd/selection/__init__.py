@@ -1,0 +1,1 @@
+"""Making the candidates for an entry, and choosing among them."""

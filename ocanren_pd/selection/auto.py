@@ -1,0 +1,74 @@
+"""`--strategy auto`: take the candidate that clearly wins on sample queries, if there is one."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from .. import reasons as why
+from ..analysis.callgraph import nearest
+from ..core.goals import Program, Relation, Version, calls, layered
+from ..core.graphs import closure
+from ..core.unify import TooLarge
+from ..interpreter.samples import Sample
+from .candidates import Candidate, Target, candidates, unrolled
+from .judge import Judge
+
+_CLEAR_GAIN = 1.05  # on average, over the original
+_FURTHER_GAIN = 1.02  # over each simpler choice
+_UNROLLING_GAIN = 1.05  # more, since it loses on data smaller than the samples
+_CALLED_BY_NAME = 20  # relations that the samples run besides the entry's own; the rest succeed
+
+
+@dataclass(frozen=True, slots=True)
+class Surroundings:
+    """What the rest of the file adds to an entry."""
+
+    by_name: Container[Relation] = ()  # recursive relations that are specialized already
+    before: Program = field(default_factory=dict)  # every relation, as it was written
+    done: Program = field(default_factory=dict)  # those rewritten so far, with their helpers
+    typical: Sequence[Sample] = ()  # how the entry is queried
+    only_typical: bool = False
+
+
+def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:
+    """Gains count from the file as it was. An entry that is kept still has its callees' gains."""
+    options = candidates(Version(kept.program, kept.entry), around.by_name)
+    if not options:
+        return replace(kept, reason=why.ALL_OVER_BUDGET)
+    most = len(kept.program) + _CALLED_BY_NAME
+    before = nearest(layered(kept.program, around.before), kept.entry, most)
+    improved = _improved(before, around.done)
+
+    def runnable(option: Candidate) -> Version:
+        program, entry = target.lowered(option)
+        return Version({**before, **improved, **program}, entry)
+
+    def better(best: Candidate, option: Candidate, margin: float) -> Candidate:
+        gain = judge.gain(runnable(option))
+        wins = gain and gain >= max(_CLEAR_GAIN, margin * (best.gain or 1))
+        return replace(option, gain=gain) if wins else best
+
+    # The most specialized version wastes the least search on its way to an answer.
+    source = None if around.only_typical else runnable(options[-1])
+    judge = Judge(Version(before, kept.entry), around.typical, source, target.cost)
+    gain = judge.gain(Version({**before, **improved}, kept.entry)) if improved else 1.0
+    best = replace(kept, reason=why.NO_GAIN, gain=gain)
+    for option in options:
+        best = better(best, option, _FURTHER_GAIN)
+    with suppress(TooLarge):
+        for option in unrolled(best if best.strategy else options[0]):
+            best = better(best, option, _UNROLLING_GAIN)
+    if best.gain is None and around.by_name:  # what won for a callee loses for this caller
+        return choose(kept, replace(around, by_name=()), target)
+    return best
+
+
+def _improved(before: Program, done: Program) -> Program:
+    """The new versions of the relations of `before`, with their helpers."""
+
+    def helpers(relation: Relation) -> list[Relation]:
+        return [it.relation for it in calls(done[relation].body) if it.relation.code is None]
+
+    return {it: done[it] for it in closure([it for it in before if it in done], helpers)}

@@ -1,0 +1,28 @@
+"""One entry, from core to core."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from .. import reasons as why
+from ..core.goals import Version, total_size
+from ..passes.barriers import outline
+from .auto import Surroundings, choose
+from .candidates import Candidate, Target, candidate
+
+MAX_INPUT = 20_000  # nodes of an entry with the relations that it calls
+
+
+def select(original: Version, strategy: str, around: Surroundings, target: Target) -> Candidate:
+    """The version of an entry to write. One with no strategy is the original."""
+    size = total_size(*original)
+    kept = Candidate(original.entry, original.program, None, why.NO_GAIN, size, size)
+    if size > MAX_INPUT:
+        return replace(kept, reason=why.LARGE_INPUT.of(size, MAX_INPUT))
+    if not outline(*original).roots:
+        return replace(kept, reason=why.ALL_BARRIERS)
+    if strategy == "auto":
+        return choose(kept, around, target)
+    if result := candidate(original, strategy, around.by_name):
+        return result
+    return replace(candidate(original, "tidy", around.by_name) or kept, reason=why.OVER_BUDGET)
