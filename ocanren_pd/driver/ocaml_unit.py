@@ -5,20 +5,17 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 
 from .. import reasons as why
-from ..analysis.callgraph import call_graph, impure_relations
+from ..analysis.callgraph import impure_relations
 from ..backend.ocaml.copyable import copyable, is_nameable
 from ..backend.ocaml.spelling import Hidden, Speller
 from ..backend.ocaml.term_types import taken_for_term
-from ..core.goals import Call, Definition, Relation, Version, calls
-from ..core.graphs import on_cycles, reaching
-from ..core.unify import TooLarge
+from ..core.goals import Version, calls
 from ..errors import Location
 from ..frontend.ocaml.entries.entry import Entry
 from ..frontend.ocaml.evaluate.lift import is_unspecialized, named_by
 from ..frontend.ocaml.reader import Reader
-from ..interpreter.samples import Sample
-from ..passes.tidy.simplify import simplify
 from ..selection.auto import Surroundings
+from .usage import Usage, relation_of
 
 SKIP_ATTRIBUTE = "ocanren_pd.skip"
 
@@ -29,50 +26,37 @@ class OcamlUnit:
     ) -> None:
         self.reader, self.only, self.skip = reader, only, skip
         self.entries = reader.entries + reader.goals
-        self._given = _samples([reader.query(sample, "--sample") for sample in samples])
-        self._own = _samples([it for it in self.entries if not it.entity and not it.outer])
+        self._usage = Usage(reader, samples)
         program = reader.program
         self._impure = impure_relations(program)
-        graph = call_graph(program)
-        self._recursive = reaching(graph, on_cycles(graph))
         self._ordered = set(map(id, reader.order_sensitive()))
         skipped = {it.entity for it in self.entries if it.entity and self._is_skipped(it)}
         self._closed = reader.lifter.closed | {it for it in program if named_by(it) in skipped}
-        # What each relation does when it is called by name, as far as the file is done.
-        self._done: dict[Relation, Definition] = {}
-        self._waiting: list[tuple[Entry, dict[Relation, Definition]]] = []
 
     def describe(self, entry: Entry) -> tuple[str, Location]:
         return entry.name, entry.span.location
 
     def prepare(self, entry: Entry) -> tuple[Version, Surroundings]:
         """The entry with the relations that it may copy, and what else the file says of it."""
-        if self._waiting and self._waiting[0][0].item is not entry.item:
-            for _, definitions in self._waiting:  # within a `let rec`, calls go to the originals
-                self._done.update(definitions)
-            self._waiting = []
         self._refuse(entry)
         if entry.definition is None:
             raise why.Refusal(entry.reason)
-        speller, own = Speller(self.reader, entry.env), _relation_of(entry)
+        speller, own = Speller(self.reader, entry.env), relation_of(entry)
         program = self.reader.program
         try:
             original = copyable(program, entry.definition, own, speller, self._impure, self._closed)
         except Hidden as hidden:
             raise why.Refusal(why.AFTER_DEFINITION.of(hidden.reason)) from None
-        done = [it for it in original.program if it in self._done and it in self._recursive]
-        by_name = {it for it in done if it not in self._impure and is_nameable(it, speller)}
-        given = self._given.get(own, []) if own else []
-        typical = given or (self._own.get(own, []) if own else [original.entry.params])
-        return original, Surroundings(by_name, program, self._done, typical, bool(given))
+        return original, self._usage.around(
+            entry, original, lambda it: it not in self._impure and is_nameable(it, speller)
+        )
 
     def accept(self, entry: Entry, original: Version, result: Version) -> None:
         if name := taken_for_term(original, result):
             raise why.Refusal(why.MAY_BE_DATA.of(name))
         if _reenters(entry, result):
             raise why.Refusal(why.REENTERS)
-        if relation := _relation_of(entry):
-            self._waiting.append((entry, {**result.program, relation: result.entry}))
+        self._usage.record(entry, result)
 
     def _refuse(self, entry: Entry) -> None:
         if self._is_skipped(entry):
@@ -102,21 +86,3 @@ def _reenters(entry: Entry, version: Version) -> bool:
     bodies = [version.entry.body, *[it.body for it in version.program.values()]]
     named = {call.relation for body in bodies for call in calls(body)} - set(version.program)
     return any(named_by(it) in entry.item.globals or not is_unspecialized(it.code) for it in named)
-
-
-def _relation_of(entry: Entry) -> Relation | None:
-    body = entry.definition.body if entry.definition and entry.entity else None
-    return body.relation if isinstance(body, Call) else None
-
-
-def _samples(queries: list[Entry]) -> dict[Relation, list[Sample]]:
-    """The arguments of each query's first call. Those of later calls depend on the earlier."""
-    found: dict[Relation, list[Sample]] = {}
-    for query in queries:
-        try:
-            first = calls(simplify(query.definition.body))[:1] if query.definition else []
-        except TooLarge:
-            continue
-        for call in first:
-            found.setdefault(call.relation, []).append(call.args)
-    return found
