@@ -15,7 +15,9 @@ COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7
 
 def draw(results: Results, path: Path) -> None:
     """The suffix of `path` chooses the format."""
-    bars = len(results.variants) * sum(result.query.row for _, result in results.queries())
+    bars = len(results.variants) * sum(
+        result.query.group == "paper" for _, result in results.queries()
+    )
     height = 1.5 + max(2.5, 0.2 * len(results.programs), 0.13 * bars)
     figure = Figure(figsize=(12, height), layout="constrained")
     rows, programs = figure.subplots(1, 2)
@@ -28,7 +30,7 @@ def draw(results: Results, path: Path) -> None:
 
 
 def _paper_rows(axes: Axes, results: Results) -> None:
-    rows = [(p, q) for p in results.programs for q in p.queries if q.query.row]
+    rows = [(p, q) for p in results.programs for q in p.queries if q.query.group == "paper"]
     height = 0.84 / max(1, len(results.variants))
     for index, name in enumerate(results.variants):
         colour, label = COLOURS[index % len(COLOURS)], name

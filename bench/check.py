@@ -19,8 +19,8 @@ CONSTRAINT = re.compile(rf'({STRING})|\{{=/= (?:{STRING}|[^{{}}"])*\}}')
 def list_queries(original: Built) -> list[Query]:
     rows = (line.split("\t") for line in original.run("list").unwrap().splitlines())
     return [
-        Query(label, int(first) or None, row == "true", known == "true", slow == "true")
-        for label, first, row, known, slow in rows
+        Query(label, int(first) or None, group, slow == "true")
+        for label, first, group, slow in rows
     ]
 
 

@@ -18,8 +18,7 @@ class Usage:
 class Query:
     label: str
     first: int | None  # None takes every answer
-    row: bool  # the paper's authors timed it
-    known: bool  # finite, and the program fixes an argument or composes traversals
+    group: str  # paper, known, search, forward, boundary or other
     slow: bool  # an original takes many seconds
 
 

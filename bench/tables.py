@@ -17,8 +17,7 @@ def markdown(results: Results, targets: Sequence[Target]) -> str:
     sections = [
         f"On {results.runtime}; {results.machine}. Best of {results.rounds} rounds.",
         "## Speed",
-        "Speed-up over the original in time, ±spread of the rounds, and (in words allocated).\n"
-        "P marks the paper's queries, K the finite ones with something known or to fuse.",
+        "Speed-up over the original in time, ±spread of the rounds, and (in words allocated).",
         _speed(results),
         "## Answers of first-N queries",
         "Share in common with the original, and mean size in nodes.",
@@ -37,7 +36,7 @@ def markdown(results: Results, targets: Sequence[Target]) -> str:
 
 def _speed(results: Results) -> str:
     rows = [
-        [program.name, _label(result), "P" * result.query.row + "K" * result.query.known]
+        [program.name, _label(result), result.query.group]
         + [_timing(program, result, name) for name in (ORIGINAL, *results.variants)]
         for program in results.programs
         for result in program.queries

@@ -27,12 +27,12 @@ def assess(results: Results) -> list[Target]:
     programs = results.programs if STRATEGY in results.strategies else []
     queries = dict(results.queries()) if programs else {}
     speedups = {title: q.speedup(STRATEGY) for title, q in queries.items()}
-    known = {title: speedups[title] for title, q in queries.items() if q.query.known}
+    known = {title: speedups[title] for title, q in queries.items() if q.query.group == "known"}
     # Without the published outputs the best rival is the original, which would prove nothing.
     leads = {
         title: _lead(q, results.outside)
         for title, q in queries.items()
-        if q.query.row and results.outside
+        if q.query.group == "paper" and results.outside
     }
     growth: dict[str, float | None] = {}
     compiling: dict[str, float | None] = {}

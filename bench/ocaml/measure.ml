@@ -1,6 +1,6 @@
 (* What a driver declares its queries with, and the command line that the harness talks to:
 
-     list                one line for each query: label, N (0 for all answers), row, known, slow
+     list                one line for each query: label, N (0 for all answers), group, slow
      answers LABEL       its answers, one on a line
      accept LABEL FILE   yes, no or undecided for each answer in FILE
      time LABEL MIN LONG CPU seconds and words allocated for one search *)
@@ -9,24 +9,30 @@ open OCanren
 type query =
   { label : string
   ; n : int option
-  ; row : bool
-  ; known : bool
+  ; group : string
   ; slow : bool
   ; goal : Obj.t ilogic -> goal
   }
 
 let queries = ref []
 
-let declare label n ~row ~known ~slow (goal : _ ilogic -> goal) =
-  queries := { label; n; row; known; slow; goal = Obj.magic goal } :: !queries
+(* The groups are described in docs/benchmarks.md. *)
+let group_name = function
+  | `Paper -> "paper"
+  | `Known -> "known"
+  | `Search -> "search"
+  | `Forward -> "forward"
+  | `Boundary -> "boundary"
+  | `Other -> "other"
 
-(* A query that ends. [known]: the program fixes an argument of it, or composes traversals. *)
-let all ?(known = false) label goal = declare label None ~row:false ~known ~slow:false goal
+let declare label n group slow (goal : _ ilogic -> goal) =
+  queries := { label; n; group = group_name group; slow; goal = Obj.magic goal } :: !queries
 
-(* The first [n] answers. [row]: the paper's authors timed this query, at this size.
-   [slow]: an original takes many seconds. *)
-let first ?(row = false) ?(slow = false) label n goal =
-  declare label (Some n) ~row ~known:false ~slow goal
+(* A query that ends. *)
+let all ?(group = `Other) label goal = declare label None group false goal
+
+(* The first [n] answers. [slow]: an original takes many seconds. *)
+let first ?(group = `Other) ?(slow = false) label n goal = declare label (Some n) group slow goal
 
 (* Goals of several unknowns, as goals of one. *)
 let two goal q = Fresh.two (fun a b -> q === Std.pair a b &&& goal a b)
@@ -101,8 +107,8 @@ let accept { goal; _ } file =
        | None -> "undecided")
   done
 
-let describe { label; n; row; known; slow; _ } =
-  Printf.printf "%s\t%d\t%b\t%b\t%b\n" label (Option.value n ~default:0) row known slow
+let describe { label; n; group; slow; _ } =
+  Printf.printf "%s\t%d\t%s\t%b\n" label (Option.value n ~default:0) group slow
 
 let main () =
   let find label = List.find (fun query -> query.label = label) !queries in

@@ -42,12 +42,12 @@ let addo xs ys sums = rippleo !!0 xs ys sums
 
 (* queries *)
 let word seed width top = Std.list inj (Inputs.numbers ~seed (width - 1) 2 @ [ top ])
-let () = Measure.all ~known:true "add" (addo (word 1 300 0) (word 2 300 0))
+let () = Measure.all ~group:`Known "add" (addo (word 1 300 0) (word 2 300 0))
 
 let () =
   let xs = word 1 300 0 and sums = word 3 300 1 in
-  Measure.all ~known:true "subtract" (fun ys -> addo xs ys sums)
+  Measure.all ~group:`Known "subtract" (fun ys -> addo xs ys sums)
 
 let () =
   let sums = word 3 9 1 in
-  Measure.all ~known:true "summands" (Measure.two (fun xs ys -> addo xs ys sums))
+  Measure.all ~group:`Known "summands" (Measure.two (fun xs ys -> addo xs ys sums))

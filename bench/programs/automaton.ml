@@ -26,7 +26,7 @@ let () =
   let digits = Inputs.numbers 200 2 in
   (* A numeral written three times over, at an even length, is a multiple of three. *)
   let word = Std.list inj (digits @ digits @ digits) in
-  Measure.all ~known:true "accept" (fun _ -> multiple_of_threeo word)
+  Measure.all ~group:`Known "accept" (fun _ -> multiple_of_threeo word)
 
-let () = Measure.all ~known:true "words" (Inputs.unknowns 10 multiple_of_threeo)
+let () = Measure.all ~group:`Known "words" (Inputs.unknowns 10 multiple_of_threeo)
 let () = Measure.first "any" 300 multiple_of_threeo

@@ -45,7 +45,7 @@ let times_fiveo n res =
 
 (* queries *)
 let numeral seed bits = Std.list inj (Inputs.numbers ~seed (bits - 1) 2 @ [ 1 ])
-let () = Measure.all ~known:true "times five" (times_fiveo (numeral 1 400))
+let () = Measure.all ~group:`Known "times five" (times_fiveo (numeral 1 400))
 
 let () =
   let res = numeral 2 9 in

@@ -34,6 +34,6 @@ let text =
   let node l r = (Open :: l) @ r @ [ Close ] in
   Std.list inj (Inputs.tree ~node ~leaf:(fun _ -> [ Other ]) 7)
 
-let () = Measure.all ~known:true "check" (fun _ -> balancedo text)
-let () = Measure.all ~known:true "texts" (Inputs.unknowns 6 balancedo)
+let () = Measure.all ~group:`Known "check" (fun _ -> balancedo text)
+let () = Measure.all ~group:`Known "texts" (Inputs.unknowns 6 balancedo)
 let () = Measure.all "verdict" (scano text (Std.nat 1))

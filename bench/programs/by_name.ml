@@ -44,10 +44,10 @@ module FO = struct
 end
 
 (* queries *)
-let () = Measure.all ~known:true "parity" (FO.even_sum (Inputs.nats 150 8))
+let () = Measure.all ~group:`Known "parity" (FO.even_sum (Inputs.nats 150 8))
 
 let () =
   let total = Std.nat 10 in
-  Measure.all ~known:true "summands" (Inputs.unknowns 5 (fun xs -> FO.sum xs total))
+  Measure.all ~group:`Known "summands" (Inputs.unknowns 5 (fun xs -> FO.sum xs total))
 
 let () = Measure.first "odd lists" 200 (fun xs -> FO.even_sum xs !!false)

@@ -33,8 +33,8 @@ let rec plano months seasons =
 (* queries *)
 let () =
   let months = Inputs.among 400 [ "jan"; "mar"; "apr"; "jun"; "aug"; "sep"; "nov"; "dec" ] in
-  Measure.all ~known:true "seasons" (plano months)
+  Measure.all ~group:`Known "seasons" (plano months)
 
 let () =
   let seasons = Inputs.among 5 [ "winter"; "spring"; "summer"; "autumn" ] in
-  Measure.all ~known:true "months" (fun months -> plano months seasons)
+  Measure.all ~group:`Known "months" (fun months -> plano months seasons)

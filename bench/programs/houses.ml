@@ -28,10 +28,10 @@ let clueso street =
     ]
 
 (* queries *)
-let () = Measure.all ~known:true "streets" clueso
+let () = Measure.all ~group:`Known "streets" clueso
 
 let () =
-  Measure.all ~known:true "two houses known" (fun street ->
+  Measure.all ~group:`Known "two houses known" (fun street ->
     fresh (c1 p1 d1 second o3 c3 p3 rest)
       (street === Std.(house !!"Di" c1 p1 d1 % (second % (house o3 c3 p3 !!"milk" % rest))))
       (clueso street))

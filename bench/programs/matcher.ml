@@ -26,7 +26,7 @@ let contains_aaabo text = containso (!!A % (!!A % (!!A %< !!B))) text
 let () =
   let noise = List.map (fun i -> if i = 0 then C else A) (Inputs.numbers 400 6) in
   let text = Std.list inj (noise @ [ A; A; A; B ]) in
-  Measure.all ~known:true "search" (fun _ -> contains_aaabo text)
+  Measure.all ~group:`Known "search" (fun _ -> contains_aaabo text)
 
 let () = Measure.first "texts" 100 contains_aaabo
 

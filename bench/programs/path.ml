@@ -53,12 +53,12 @@ let graph =
   Std.list (fun (a, b) -> Std.pair (Std.nat a) (Std.nat b)) (ring @ chords)
 
 let paths length = Inputs.unknowns length (fun vertices -> patho vertices graph)
-let () = Measure.first ~row:true ~slow:true "seven vertices" 3 (paths 7)
+let () = Measure.first ~group:`Paper ~slow:true "seven vertices" 3 (paths 7)
 let () = Measure.first "three vertices" 3 (paths 3)
 
 let () =
   let tour = Std.nat_list (List.init 21 (fun i -> i mod 20)) in
-  Measure.all ~known:true "check" (fun _ -> patho tour graph)
+  Measure.all ~group:`Known "check" (fun _ -> patho tour graph)
 
 let () =
   let route = Std.nat_list [ 0; 1; 2 ] in

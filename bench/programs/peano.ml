@@ -28,7 +28,7 @@ let rec hornero coefficients x res =
 let polynomialo x res = hornero (nat 1 % (nat 3 %< nat 2)) x res
 
 (* queries *)
-let () = Measure.all ~known:true "value" (polynomialo (Std.nat 30))
+let () = Measure.all ~group:`Known "value" (polynomialo (Std.nat 30))
 
 let () =
   let res = Std.nat 231 in

@@ -16,8 +16,8 @@ let totalo xs total =
   fresh evens (even_successorso xs evens) (List.foldro Nat.addo Nat.zero evens total)
 
 (* queries *)
-let () = Measure.all ~known:true "select" (even_successorso (Inputs.nats 200 8))
-let () = Measure.all ~known:true "total" (totalo (Inputs.nats 150 8))
+let () = Measure.all ~group:`Known "select" (even_successorso (Inputs.nats 200 8))
+let () = Measure.all ~group:`Known "total" (totalo (Inputs.nats 150 8))
 
 let () =
   let res = Std.nat_list [ 2; 4 ] in

@@ -38,9 +38,9 @@ let ends_in_abbo text =
 let () =
   let noise = List.map (fun i -> if i = 0 then A else B) (Inputs.numbers 300 2) in
   let text = Std.list inj (noise @ [ A; B; B ]) in
-  Measure.all ~known:true "match" (fun _ -> ends_in_abbo text)
+  Measure.all ~group:`Known "match" (fun _ -> ends_in_abbo text)
 
-let () = Measure.all ~known:true "words" (Inputs.unknowns 8 ends_in_abbo)
+let () = Measure.all ~group:`Known "words" (Inputs.unknowns 8 ends_in_abbo)
 
 let () =
   let text = Std.list inj [ A; B; A ] in

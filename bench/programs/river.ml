@@ -48,7 +48,7 @@ let solutiono plan =
   tripso plan (state !!Near !!Near !!Near !!Near) (state !!Far !!Far !!Far !!Far)
 
 (* queries *)
-let () = Measure.all ~known:true "eleven trips" (Inputs.unknowns 11 solutiono)
+let () = Measure.all ~group:`Known "eleven trips" (Inputs.unknowns 11 solutiono)
 let () = Measure.first "plans" 25 solutiono
 
 let () =

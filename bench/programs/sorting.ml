@@ -20,7 +20,7 @@ let rec sorto xs res =
     ]
 
 (* queries *)
-let () = Measure.all ~known:true "sort" (sorto (Inputs.nats 40 20))
+let () = Measure.all ~group:`Known "sort" (sorto (Inputs.nats 40 20))
 
 let () =
   let res = Std.nat_list [ 0; 1; 2; 3 ] in

@@ -45,7 +45,7 @@ let triple_plus_oneo n res =
   runo (push Nat.one % (!!Swap % (while_ body %< !!Drop))) !<n !<res
 
 (* queries *)
-let () = Measure.all ~known:true "forward" (triple_plus_oneo (Std.nat 100))
+let () = Measure.all ~group:`Known "forward" (triple_plus_oneo (Std.nat 100))
 
 let () =
   let res = Std.nat 181 in

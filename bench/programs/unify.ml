@@ -93,13 +93,13 @@ let c name args = constr (Std.nat name) (Inputs.terms args)
 
 let () =
   let a = c 0 [ v 0; c 1 [] ] and b = c 0 [ c 1 []; v 0 ] in
-  Measure.first ~row:true "unifier" 1 (fun subst -> unifiero subst a b)
+  Measure.first ~group:`Paper "unifier" 1 (fun subst -> unifiero subst a b)
 
 let subst = Std.list Std.some [ c 1 []; v 0; c 2 [ v 1; v 0 ] ]
 
 let () =
   let full leaf = Inputs.tree ~node:(fun l r -> c 3 [ l; r ]) ~leaf:(fun _ -> leaf) 7 in
   let a = full (v 2) and b = full (c 2 [ c 1 []; v 1 ]) in
-  Measure.all ~known:true "check" (fun _ -> unifiero subst a b)
+  Measure.all ~group:`Known "check" (fun _ -> unifiero subst a b)
 
 let () = Measure.first "terms" 10 (unifiero subst (c 2 [ v 0; c 1 [] ]))

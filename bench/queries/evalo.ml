@@ -12,10 +12,10 @@ let cnf n clauses =
   List.fold_left conj (clause 1) (List.init (clauses - 1) (fun i -> clause (i + 2)))
 
 let () =
-  Measure.first ~row:true "formulas" 1000 (fun fm -> fresh (x y) (sat (Inputs.terms [ x; y ]) fm))
+  Measure.first ~group:`Paper "formulas" 1000 (fun fm -> fresh (x y) (sat (Inputs.terms [ x; y ]) fm))
 
 let () =
   let fm = cnf 6 6 in
-  Measure.all ~known:true "models" (Inputs.unknowns 6 (fun s -> sat s fm))
+  Measure.all ~group:`Known "models" (Inputs.unknowns 6 (fun s -> sat s fm))
 
 let () = Measure.all "value" (evalo (Inputs.among 6 [ true; false ]) (cnf 6 6))

@@ -1,6 +1,6 @@
 (* programs: fusion/map_size.ml *)
 let full depth = Inputs.tree ~node ~leaf:(fun i -> leaf (Std.nat (i mod 10))) depth
-let () = Measure.all ~known:true "forward" (map_sizeo (full 9))
+let () = Measure.all ~group:`Known "forward" (map_sizeo (full 9))
 
 let () =
   let n = Std.nat 6 in

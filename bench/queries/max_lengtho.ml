@@ -1,9 +1,9 @@
 (* programs: paper/max_lengtho.ml *)
 let () =
   let xs = Std.nat_list (List.init 100 (fun i -> i + 1)) in
-  Measure.first ~row:true "ascending" 1 (Measure.two (max_lengtho xs))
+  Measure.first ~group:`Paper "ascending" 1 (Measure.two (max_lengtho xs))
 
-let () = Measure.all ~known:true "scattered" (Measure.two (max_lengtho (Inputs.nats 400 8)))
+let () = Measure.all ~group:`Known "scattered" (Measure.two (max_lengtho (Inputs.nats 400 8)))
 
 let () =
   let m = Std.nat 2 and l = Std.nat 4 in

@@ -1,5 +1,5 @@
 (* programs: fusion/max_lengtho_swapped.ml *)
-let () = Measure.all ~known:true "scattered" (Measure.two (max_lengtho (Inputs.nats 400 8)))
+let () = Measure.all ~group:`Known "scattered" (Measure.two (max_lengtho (Inputs.nats 400 8)))
 
 let () =
   let m = Std.nat 2 and l = Std.nat 5 in

@@ -1,6 +1,6 @@
 (* programs: fusion/mirror_twice.ml *)
 let full depth = Inputs.tree ~node ~leaf:(fun i -> leaf !!i) depth
-let () = Measure.all ~known:true "forward" (mirror_twiceo (full 10))
+let () = Measure.all ~group:`Known "forward" (mirror_twiceo (full 10))
 
 let () =
   let res = full 3 in

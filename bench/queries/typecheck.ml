@@ -10,12 +10,12 @@ let rec sample depth =
     let t = sample (depth - 1) in
     if_ (eq (lt t (num 2)) (yes ())) (let_ (mult t (num 3)) (nth 0)) (plus t (nth 0)))
 
-let () = Measure.first ~row:true ~slow:true "terms" 1000 closed_int
+let () = Measure.first ~group:`Paper ~slow:true "terms" 1000 closed_int
 let () = Measure.first "small terms" 100 closed_int
 
 let () =
   let term = let_ (num 1) (sample 5) in
-  Measure.all ~known:true "check" (fun _ -> closed_int term)
+  Measure.all ~group:`Known "check" (fun _ -> closed_int term)
 
 let () = Measure.all "infer" (typechecko (Std.nil ()) (let_ (num 1) (sample 5)))
 
@@ -23,7 +23,7 @@ let () = Measure.all "infer" (typechecko (Std.nil ()) (let_ (num 1) (sample 5)))
 let () =
   let bind body = List.fold_right let_ [ num 0; yes (); num 1; num 2; yes (); num 3 ] body in
   let body i j k = if_ (var i) (plus (var j) (var k)) (let_ (num 1) (sample 1)) in
-  Measure.all ~known:true "indices" (Measure.three (fun i j k -> closed_int (bind (body i j k))))
+  Measure.all ~group:`Known "indices" (Measure.three (fun i j k -> closed_int (bind (body i j k))))
 
 (* Ill-typed terms: a checker that lets one through shows here. *)
 let () =
@@ -35,4 +35,4 @@ let () =
     ; late (if_ (num 0) (num 1) (num 2))
     ]
   in
-  Measure.all ~known:true "reject" (fun _ -> conde (List.map closed_int terms))
+  Measure.all ~group:`Known "reject" (fun _ -> conde (List.map closed_int terms))
