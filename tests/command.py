@@ -58,4 +58,5 @@ def on_path(env: Mapping[str, str]) -> dict[str, str]:
 def at_startup(folder: Path, code: str) -> dict[str, str]:
     """An environment in which the command runs `code` first, to stage a fault at one moment."""
     write(folder / "sitecustomize.py", code.encode())
-    return {**os.environ, "PYTHONPATH": str(folder)}
+    paths = filter(None, [str(folder), os.environ.get("PYTHONPATH")])
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}

@@ -25,7 +25,7 @@ def test_the_module_and_the_command_give_the_version():
 
 
 def test_every_way_in_and_out_gives_the_same_bytes(project):
-    printed = ocanren_pd("specialize", "rel.ml")
+    printed = ocanren_pd("specialize", "rel.ml", "-v")
     assert printed.unwrap() != PROGRAM and "rel.ml:10: eveno: specialized by" in printed.err
     assert ocanren_pd("specialize", "rel.ml", "-o", "out.ml", "-q") == (0, b"", "")
     assert (project / "out.ml").read_bytes() == printed.out

@@ -2,16 +2,14 @@
 
 import json
 import os
-import pty
 import re
 import resource
 import shlex
 import signal
 import subprocess
-from contextlib import suppress
 
 import pytest
-from command import COMMAND, PROGRAM, at_startup, ocanren_pd, write
+from command import PROGRAM, at_startup, ocanren_pd, write
 from toolchain import ROOT
 
 MARKER = b"(* ocanren-pd/1 "
@@ -166,7 +164,7 @@ def test_an_interrupted_write_leaves_the_file_whole(number, tmp_path):
     done = ocanren_pd("specialize", "-i", "-j2", tmp_path / "src", env=env)
     assert [file.read_bytes() for file in files] == [PROGRAM] * 3
     if number != signal.SIGKILL:
-        assert done.status == 128 + number and done.err.endswith("Interrupted.\n")
+        assert done.status == 128 + number and done.err.startswith("Interrupted")
         assert sorted((tmp_path / "src").iterdir()) == files
 
 
@@ -185,23 +183,6 @@ def test_a_worker_that_dies_fails_its_own_file_only(specialized, tmp_path):
     done = ocanren_pd("specialize", "-i", "-j2", "--read-nothing", tmp_path / "src", env=env)
     assert done.status == 2 and "died" in done.err
     assert [file.read_bytes() for file in files] == [specialized, PROGRAM, specialized]
-
-
-def test_progress_shows_on_a_terminal_only(tmp_path):
-    for name in ("a.ml", "b.ml"):
-        write(tmp_path / name, b"let x = 1\n")
-    assert ocanren_pd("specialize", "-i", tmp_path).err == "rewrote 0 of 2 files\n"
-    screen, terminal = pty.openpty()
-    env = {**os.environ, "TERM": "xterm"}
-    subprocess.run([COMMAND, "specialize", "-i", tmp_path], stderr=terminal, env=env, check=True)
-    os.set_blocking(screen, False)
-    shown = b""
-    with suppress(BlockingIOError):
-        while True:
-            shown += os.read(screen, 4096)
-    os.close(screen)
-    os.close(terminal)
-    assert b"1/2 files" in shown and shown.endswith(b"\x1b[Krewrote 0 of 2 files\r\n")
 
 
 def test_the_pre_commit_hooks_rewrite_and_check(specialized, tmp_path):

@@ -89,7 +89,7 @@ def test_large_inputs_keep_their_answers(
     programs = {}
     for name, (text, _) in CASES.items():
         file = write(tmp_path / "input" / "program.ml", f"{PRELUDE}{text}\n".encode())
-        done = ocanren_pd("specialize", "--strategy", strategy, file)
+        done = ocanren_pd("specialize", "-v", "--strategy", strategy, file)
         programs[name] = with_driver(done.unwrap(), 'let () = Answers.all "r" r')
         may_stay = MAY_STAY + (NO_CLEAR_GAIN if strategy == "auto" else ())
         assert ": r: specialized" in done.err or name in may_stay, (name, done.err)
@@ -111,6 +111,7 @@ def test_large_inputs_keep_their_answers(
     ids=["terms", "functions", "goals"],
 )
 def test_a_value_that_doubles_at_each_step_is_refused(tmp_path: Path, text: str) -> None:
-    done = ocanren_pd("specialize", write(tmp_path / "x.ml", f"{PRELUDE}{text}\n".encode()))
+    file = write(tmp_path / "x.ml", f"{PRELUDE}{text}\n".encode())
+    done = ocanren_pd("specialize", "-v", file)
     assert done.status == 0
     assert ": r: unchanged: line 6: a value that is too large" in done.err

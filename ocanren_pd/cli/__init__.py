@@ -15,7 +15,7 @@ from contextlib import suppress
 from types import FrameType
 
 from .. import __version__
-from . import console, convert, explain, pp, restore, run, specialize, verify
+from . import console, convert, explain, pp, progress, restore, run, specialize, verify
 
 COMMANDS = {
     "specialize": specialize,
@@ -39,8 +39,9 @@ def main(argv: Sequence[str] | None = None) -> int:
                 signal.signal(number, _stop)
         return _run(argv)
     except _Stopped as stopped:
-        console.say("Interrupted.")
-        return 128 + int(stopped.args[0])
+        number, work = stopped.args
+        console.say(f"Interrupted while working on {', '.join(work)}." if work else "Interrupted.")
+        return 128 + int(number)
 
 
 def _run(argv: Sequence[str] | None) -> int:
@@ -75,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _stop(number: int, _frame: FrameType | None) -> None:
     signal.signal(number, signal.SIG_DFL)  # a second Ctrl-C does not wait for the clean-up
-    raise _Stopped(number)
+    raise _Stopped(number, progress.BOARD.at_work())
 
 
 def _flush() -> None:

@@ -13,7 +13,7 @@ from ..driver.api import Result
 from ..driver.report import Report
 from ..errors import Error, Location
 from ..files import disk
-from . import console
+from . import console, progress
 
 Rewrite: TypeAlias = Callable[[bytes, str], Result]  # of a file's content and its path
 
@@ -31,11 +31,14 @@ class Change:
         return self.before != self.after
 
 
-def attempt(rewrite: Rewrite, path: str) -> Change:
+def attempt(
+    rewrite: Rewrite, path: str, post: Callable[[str], None] = progress.BOARD.post
+) -> Change:
     """Work out the change to one file. This writes nothing, so it is safe to kill."""
     try:
         before = console.read_input(path)
-        result = rewrite(before, path)
+        with progress.working_on(path, post):
+            result = rewrite(before, path)
     except Exception as error:
         return Change(path, error=console.as_error(error, path))
     return Change(path, before, result.output, result.report)
@@ -73,7 +76,7 @@ def conclude(changes: list[Change], args: argparse.Namespace) -> int:
     """Print the totals, and give the exit code."""
     failed = sum(change.error is not None for change in changes)
     changed = sum(change.differs for change in changes)
-    if not args.quiet:
+    if not (args.quiet or changed == len(changes) == 1):  # that one has had its line
         total = f"{len(changes)} file{'s' * (len(changes) != 1)}"
         console.say(f"{_verb(args)} {changed} of {total}" + f"; {failed} failed" * (failed > 0))
     if failed:

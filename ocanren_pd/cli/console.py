@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from typing import TypeVar
+from dataclasses import dataclass
 
 from ..errors import Error, Location
 from ..files.source import read, read_stream
 
 OK, DIFFERENT, FAILED = 0, 1, 2
 
-_T = TypeVar("_T")
-_ERASE_LINE = "\r\x1b[K"
+_ERASE_LINE = b"\r\x1b[K"
+
+
+@dataclass(slots=True)
+class _Screen:
+    status: str = ""
+    busy: bool = False
+
+
+_SCREEN = _Screen()
 
 
 def read_input(path: str) -> bytes:
@@ -62,23 +69,27 @@ def as_error(error: Exception, path: str | None = None) -> Error:
     )
 
 
-def with_progress(results: Iterable[_T], total: int) -> Iterator[_T]:
-    """On a terminal, show a count while waiting. It is gone whenever the caller may print."""
-    if total < 2 or not os.isatty(2) or os.environ.get("TERM") == "dumb":
-        yield from results
+def status(text: str) -> None:
+    """Show a line on the terminal until anything else is written. A signal handler calls this."""
+    if _SCREEN.busy or text == _SCREEN.status:
         return
+    with suppress(OSError):
+        # A line that wraps could not be erased.
+        width = (os.get_terminal_size(2).columns or 80) - 1
+        line = "".join(it if it.isprintable() else "?" for it in text)[:width]
+        _write(2, line.encode(), text)
+
+
+def _write(descriptor: int, data: bytes, status: str = "") -> None:
+    _SCREEN.busy = True
     try:
-        say(f"0/{total} files ", end="")
-        for done, result in enumerate(results, 1):
-            say(_ERASE_LINE, end="")
-            yield result
-            say(f"{done}/{total} files ", end="")
+        if _SCREEN.status:
+            with suppress(OSError):
+                os.write(2, _ERASE_LINE)
+        _SCREEN.status = status
+        # Past Python's buffers, which would fail once more at exit and print that.
+        rest = memoryview(data)
+        while rest:
+            rest = rest[os.write(descriptor, rest) :]
     finally:
-        say(_ERASE_LINE, end="")
-
-
-def _write(descriptor: int, data: bytes) -> None:
-    # Past Python's buffers, which would fail once more at exit and print that.
-    rest = memoryview(data)
-    while rest:
-        rest = rest[os.write(descriptor, rest) :]
+        _SCREEN.busy = False

@@ -2,13 +2,36 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
-from ..driver.report import EntryReport
+from .. import reasons as why
+from ..driver.report import EntryReport, Report
 from ..errors import Location
 from .batch import Change
 
 JSON_FORMAT = 1
+
+
+def considered(report: Report) -> list[EntryReport]:
+    """The entries, less those that `--only` left out."""
+    return [entry for entry in report.entries if entry.reason != str(why.NOT_NAMED)]
+
+
+def needs_attention(entry: EntryReport) -> bool:
+    """Whether it was left alone though the user typed it, or for want of a flag that it names."""
+    if entry.outcome == "specialized" or entry.reason == str(why.SKIPPED):
+        return False
+    return entry.location.path == "--goal" or bool(re.search(r" (--[a-z]|-I\b)", entry.reason))
+
+
+def summary(changes: Iterable[Change], explained: bool) -> str:
+    entries = [entry for change in changes for entry in considered(change.report)]
+    if not entries:
+        return "no relations found"
+    done = sum(entry.outcome == "specialized" for entry in entries)
+    text = f"specialized {done} of {len(entries)} {'entries' if entries[1:] else 'entry'}"
+    return text if explained or done == len(entries) else f"{text}; -v says why not the rest"
 
 
 def line(entry: EntryReport) -> str:

@@ -13,7 +13,7 @@ from ..driver.api import Result, specialize_bytes
 from ..driver.options import Options
 from ..errors import Error
 from ..files import disk
-from . import batch, console, dune, flags, prolog, reports
+from . import batch, console, dune, flags, progress, prolog, reports
 from .batch import Change, Rewrite
 
 SUMMARY = "specialize the relations in OCaml files"
@@ -29,6 +29,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", help="write to OUT, not standard output")
     parser.add_argument("-i", "--in-place", action="store_true", help="rewrite the files")
     flags.add_rewriting(parser)
+    parser.add_argument(
+        "-v", "--verbose", action="store_true", help="say what was done to each entry, and why"
+    )
     parser.add_argument(
         "--report", choices=["json"], help="print a report on standard output, instead of the code"
     )
@@ -54,7 +57,8 @@ def run(args: argparse.Namespace) -> int:
     rewrite: Rewrite = partial(_specialize, options, args.force, args.read)
     if any(map(prolog.is_prolog, args.paths)):
         rewrite = prolog.specializer(options, args)
-    status, changes = (_many if many else _one)(rewrite, options, args)
+    with progress.shown(not args.quiet):
+        status, changes = (_many if many else _one)(rewrite, options, args)
     if args.report:
         console.put(reports.as_json(changes))
     return status
@@ -83,8 +87,7 @@ def _one(rewrite: Rewrite, options: Options, args: argparse.Namespace) -> tuple[
         console.say(str(error))
         return console.FAILED, [Change(change.path, error=error)]
     _describe(change, args)
-    if not (change.report.entries or args.quiet or args.report):
-        console.say(f"{change.path}: no relations found")
+    _summarize([change], args, f"{change.path}: ")
     return console.OK, [change]
 
 
@@ -94,9 +97,7 @@ def _many(rewrite: Rewrite, options: Options, args: argparse.Namespace) -> tuple
         raise Error(f"--goal adds a relation to one file, and there are {len(paths)}")
     changes = []
     with closing(_attempt_all(rewrite, paths, args.jobs or _cores())) as attempts:
-        results: Iterable[Change] = attempts
-        if not args.quiet:
-            results = console.with_progress(results, len(paths))
+        results: Iterable[Change] = progress.counted(attempts, len(paths))
         if options.only or options.skip:
             # Before anything is written: a misspelt --only would strip every file of its code.
             results = list(results)
@@ -104,6 +105,8 @@ def _many(rewrite: Rewrite, options: Options, args: argparse.Namespace) -> tuple
         for change in results:
             _describe(change, args)
             changes.append(batch.apply(change, args))
+    if any(change.report.entries for change in changes):
+        _summarize(changes, args)
     return max(status, batch.conclude(changes, args)), changes
 
 
@@ -135,14 +138,22 @@ def _check_names(options: Options, changes: list[Change]) -> None:
             raise Error(f"--only {name} matches no entry")
 
 
+def _summarize(changes: list[Change], args: argparse.Namespace, prefix: str = "") -> None:
+    if not (args.quiet or args.report or args.only):
+        console.say(prefix + reports.summary(changes, args.verbose))
+
+
 def _describe(change: Change, args: argparse.Namespace) -> None:
     report = change.report
     for location, message in report.warnings:
         console.warn(message, location)
     if args.quiet or args.report or not report.entries:
         return
-    for entry in report.entries:
-        console.say(reports.line(entry))
+    for entry in reports.considered(report):
+        if args.verbose or args.only or reports.needs_attention(entry):
+            console.say(reports.line(entry))
+    if not args.verbose:
+        return
     if report.files_read:
         console.say(f"{change.path}: also read {', '.join(report.files_read)}")
     elif args.read is None and dune.in_action():

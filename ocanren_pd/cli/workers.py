@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -10,11 +11,18 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from typing import TypeAlias
 
 from ..errors import Error, Location
 from .batch import Change, Rewrite, attempt
+from .progress import BOARD
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+# Shared memory with a slot for each file. It has no lock that a killed worker could keep.
+_Slots: TypeAlias = "ctypes.Array[ctypes.Array[ctypes.c_char]]"
+_SLOT_BYTES = 256
+_slots: _Slots  # in a worker
 
 
 def attempt_all(rewrite: Rewrite, paths: list[str], jobs: int) -> Generator[Change, None, None]:
@@ -43,12 +51,14 @@ def _alone(rewrite: Rewrite, path: str) -> Change:
 
 @contextmanager
 def _started(rewrite: Rewrite, paths: list[str], jobs: int) -> Iterator[list[Future[Change]]]:
-    pool = ProcessPoolExecutor(min(jobs, len(paths)), initializer=_enter_worker)
+    slots: _Slots = multiprocessing.RawArray(ctypes.c_char * _SLOT_BYTES, len(paths))
+    pool = ProcessPoolExecutor(min(jobs, len(paths)), initializer=_enter_worker, initargs=(slots,))
+    BOARD.of_workers = lambda: [it.value.decode(errors="replace") for it in slots]
     try:
         # Held back until a worker has dropped our handlers, or Ctrl-C prints its traceback.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
         try:
-            futures = [pool.submit(attempt, rewrite, path) for path in paths]
+            futures = [pool.submit(_work, rewrite, *numbered) for numbered in enumerate(paths)]
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         yield futures
@@ -57,10 +67,20 @@ def _started(rewrite: Rewrite, paths: list[str], jobs: int) -> Iterator[list[Fut
             worker.kill()
         raise
     finally:
+        BOARD.of_workers = list
         pool.shutdown()
 
 
-def _enter_worker() -> None:
+def _work(rewrite: Rewrite, index: int, path: str) -> Change:
+    def post(work: str) -> None:
+        _slots[index].value = os.fsencode(work)[: _SLOT_BYTES - 1]
+
+    return attempt(rewrite, path, post)
+
+
+def _enter_worker(slots: _Slots) -> None:
+    global _slots
+    _slots = slots
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -15,6 +15,7 @@ from ..reasons import Refusal
 from ..selection.auto import Surroundings
 from ..selection.candidates import Candidate, Target
 from ..selection.select import select
+from .progress import announce
 from .report import EntryReport
 
 Entry = TypeVar("Entry")
@@ -42,6 +43,7 @@ class Backend(Protocol[Written]):
 def optimize(unit: Unit[Entry], strategy: str, backend: Backend[Entry]) -> Iterator[EntryReport]:
     for entry in unit.entries:
         name, location = unit.describe(entry)
+        announce(name, location)
         report = EntryReport(name=name, location=location, outcome="unchanged")
         try:
             original, around = unit.prepare(entry)
