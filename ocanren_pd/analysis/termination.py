@@ -15,7 +15,7 @@ from ..core.terms import Term, Var
 from .structure import Rule, Structure
 
 Mode = tuple[Relation, frozenset[int]]  # a relation, and its arguments that are rigid
-_MAX_MODES = 200
+MAX_MODES = 500  # past these, nothing more is proved
 
 
 class Called(Protocol):
@@ -29,6 +29,9 @@ class Termination:
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
         self._exits: dict[Mode, frozenset[int]] = {}
+        self._readers: dict[Mode, dict[Mode, None]] = {}  # whose exits were derived from its own
+        self._stale: dict[Mode, None] = {}
+        self._reading: Mode | None = None
         self._finishes: dict[Mode, bool] = {}
 
     def finishes_after(self, atom: Called, before: Sequence[Called]) -> bool:
@@ -52,30 +55,42 @@ class Termination:
         return rigid
 
     def _exit(self, mode: Mode) -> frozenset[int]:
-        """The arguments that are rigid in every answer: a greatest fixed point."""
+        """The arguments that are rigid in every answer: a greatest fixed point.
+
+        Each mode starts from the hope that all of them are, and hopes only shrink. So a mode is
+        looked at again at most once for each argument of each mode that it calls.
+        """
         relation, given = mode
-        if mode in self._exits:
+        if mode not in self._exits:
+            if relation not in self.structure.rules or len(self._exits) >= MAX_MODES:
+                return given
+            self._exits[mode] = frozenset(range(len(self.structure.procedures[relation].params)))
+            self._readers[mode], self._stale[mode] = {}, None
+        if self._reading:
+            self._readers[mode][self._reading] = None
             return self._exits[mode]
-        if relation not in self.structure.rules or len(self._exits) > _MAX_MODES:
-            return given
-        settled = dict(self._exits)
-        assumed = frozenset(range(len(self.structure.procedures[relation].params)))
-        while True:
-            # What was derived from a hope that turned out wrong is forgotten.
-            self._exits = {**settled, mode: assumed}
-            found = assumed
-            for rule in self.structure.rules[relation]:
-                rigid = self._after(rule.body, self._unknowns(rule.head, given))
-                found &= given | self._mode(relation, rule.head, rigid)[1]
-            if found == assumed:
-                return found
-            assumed = found
+        while self._stale:
+            self._revise(self._stale.popitem()[0])
+        return self._exits[mode]
+
+    def _revise(self, mode: Mode) -> None:
+        relation, given = self._reading = mode
+        found = self._exits[mode]
+        for rule in self.structure.rules[relation]:
+            rigid = self._after(rule.body, self._unknowns(rule.head, given))
+            found &= given | self._mode(relation, rule.head, rigid)[1]
+        self._reading = None
+        if found != self._exits[mode]:
+            self._exits[mode] = found
+            self._stale |= self._readers[mode]
 
     def _terminates(self, mode: Mode) -> bool:
         relation, given = mode
         if relation in self.structure.finite:
             return True
         if mode not in self._finishes:
+            if len(self._finishes) >= MAX_MODES:
+                return False
             self._finishes[mode] = False  # a cycle through another relation proves nothing
             rules = self.structure.rules.get(relation)
             self._finishes[mode] = rules is not None and any(
