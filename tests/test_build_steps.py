@@ -87,7 +87,7 @@ def test_a_rule_reads_no_undeclared_file_and_says_so(tools, tmp_path):
     edit(project / "dune", " --read %{dep:helper.ml}", "")
     tools.dune(project, "build", "./helper.ml")  # so that it lies there, ready to be read
     done = tools.dune(project, "build", "./main.exe")
-    assert done.returncode == 0 and re.search("Helper stayed unread.*--read", done.stderr)
+    assert done.returncode == 0 and re.search("did not read Helper.*--read", done.stderr)
     assert b"lake" not in compiled("rule", project)
 
 

@@ -59,6 +59,7 @@ def test_the_json_report():
         "error": None,
         "files_read": [],
         "unread_modules": [],
+        "advice": [],
         "warnings": [],
     }
     assert entries["parityo"]["outcome"] == "unchanged" and entries["parityo"]["reason"]

@@ -22,27 +22,47 @@ def in_action() -> bool:
     return "_build" in here.split(os.sep) or (build is not None and here.startswith(build + os.sep))
 
 
+def lacks_declarations(declared: Sequence[str] | None) -> bool:
+    return declared is None and in_action()
+
+
 def warnings(
     path: str, declared: Sequence[str] | None, report: Report
 ) -> Iterator[tuple[Location, str]]:
     """What is missing from `declared`, the files given with `--read`."""
     if not report.entries:
         return
-    if declared is None and report.unread_modules and in_action():
-        yield (
-            Location(path),
-            f"a build action reads only declared files, so {', '.join(report.unread_modules)} "
-            f"stayed unread and less may be specialized. {HOW_TO_DECLARE}",
-        )
+    if lacks_declarations(declared):
+        for advice in report.advice:
+            message = f"a build action reads only declared files, so it {advice}"
+            yield Location(path), f"{message} %{{dep:FILE}}, or pass --read-nothing."
     known = {os.path.abspath(file) for file in declared or ()}
     for file in report.files_read if declared else ():
         interface = os.path.abspath(file + "i")
-        if file.endswith(".ml") and interface not in known and _exists(interface):
+        exists = os.path.exists(interface) or os.path.exists(_in_sources(interface) or interface)
+        if file.endswith(".ml") and interface not in known and exists:
             yield (
                 Location(file),
                 "this module has an interface, and without it the generated code may use names "
                 f"that it hides. Name {file}i with --read too.",
             )
+    if in_action():
+        yield from _misreadings(path, declared or (), report.files_read)
+
+
+def _misreadings(
+    path: str, declared: Sequence[str], used: Sequence[str]
+) -> Iterator[tuple[Location, str]]:
+    """Where the source tree gives a name another meaning than the declared files alone do."""
+    from ..frontend.ocaml.scopes.dune.undeclared import needed
+
+    here, file = _in_sources(os.getcwd()), _in_sources(os.path.abspath(path))
+    if not (here and file):
+        return
+    given, read = ([_in_sources(os.path.abspath(it)) or it for it in f] for f in (declared, used))
+    for cause, files in needed(file, given, read):
+        names = ", ".join(os.path.relpath(it, here) for it in files)
+        yield Location(path), f"{cause}, so names may be misread. Name {names} with --read too."
 
 
 def _build_folder() -> str | None:
@@ -50,13 +70,11 @@ def _build_folder() -> str | None:
     return os.path.dirname(os.path.realpath(context)) if os.path.isabs(context) else None
 
 
-def _exists(path: str) -> bool:
-    """Here, or in the source tree that dune copies from."""
+def _in_sources(path: str) -> str | None:
+    """The same place in the source tree that dune copies from."""
     build, sources = _build_folder(), os.environ.get("DUNE_SOURCEROOT")
-    if os.path.exists(path):
-        return True
     if not (build and sources and path.startswith(build + os.sep)):
-        return False
+        return None
     parts = os.path.relpath(path, build).split(os.sep)
     # The copy of the tree starts after CONTEXT/, or after .sandbox/ID/CONTEXT/.
-    return os.path.exists(os.path.join(sources, *parts[3 if parts[0] == ".sandbox" else 1 :]))
+    return os.path.join(sources, *parts[3 if parts[0] == ".sandbox" else 1 :])

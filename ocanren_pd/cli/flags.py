@@ -28,13 +28,21 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         dest="include",
         action="append",
         metavar="DIR",
-        help="look for modules in DIR too, after the input's own folder",
+        help="look in DIR too, for modules that the input's folder and dune project lack",
     )
     siblings.add_argument(
         "--read",
         action="append",
         metavar="FILE",
-        help="read this .ml or .mli file, and only files so named; for build systems",
+        help="read this .ml, .mli or dune file, and only files so named; for build systems",
+    )
+    siblings.add_argument(
+        "--read-all",
+        dest="read",
+        action="extend",
+        nargs="+",
+        metavar="FILE",
+        help="--read for each of several files; put it last",
     )
     siblings.add_argument(
         "--read-nothing", dest="read", action="store_const", const=[], help="read the input alone"
@@ -97,6 +105,10 @@ def add_rewriting(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="print no summaries")
 
 
+def _is_dune_file(path: str) -> bool:
+    return os.path.basename(path).startswith("dune")
+
+
 def options(args: argparse.Namespace) -> Options:
     """A flag that the command lacks, or that was not given, leaves its field at the default."""
     given = vars(args)
@@ -105,8 +117,8 @@ def options(args: argparse.Namespace) -> Options:
         if not os.path.isdir(folder):
             raise Error(f'-I: there is no folder "{folder}"')
     for file in read or ():
-        if not file.endswith((".ml", ".mli")):
-            raise Error("--read takes .ml and .mli files", Location(file))
+        if not (file.endswith((".ml", ".mli", ".inc", ".sexp")) or _is_dune_file(file)):
+            raise Error("--read takes .ml, .mli and dune files", Location(file))
         if not os.path.isfile(file):
             raise Error("--read: there is no such file", Location(file))
     if read is None and dune.in_action():

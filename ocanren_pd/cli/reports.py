@@ -60,6 +60,7 @@ def _file(change: Change) -> dict[str, object]:
         "entries": [_entry(entry) for entry in report.entries],
         "files_read": report.files_read,
         "unread_modules": report.unread_modules,
+        "advice": report.advice,
         "warnings": [_message(*warning) for warning in report.warnings],
     }
 

@@ -152,11 +152,14 @@ def _describe(change: Change, args: argparse.Namespace) -> None:
     for entry in reports.considered(report):
         if args.verbose or args.only or reports.needs_attention(entry):
             console.say(reports.line(entry))
+    # In a build action it was a warning.
+    for advice in () if dune.lacks_declarations(args.read) else report.advice:
+        console.say(f"{change.path}: {advice}")
     if not args.verbose:
         return
     if report.files_read:
         console.say(f"{change.path}: also read {', '.join(report.files_read)}")
-    elif args.read is None and dune.in_action():
+    elif dune.lacks_declarations(args.read):
         console.say(f"{change.path}: read no other file, as a build action. {dune.HOW_TO_DECLARE}")
     if report.unread_modules:
         console.say(f"{change.path}: did not read {', '.join(report.unread_modules)}")

@@ -8,6 +8,7 @@ from ..errors import Error
 from ..files.markers import Insertion
 from ..files.source import Source
 from ..frontend.ocaml.reader import Reader
+from .advice import advice
 from .options import Options, reading
 from .report import EntryReport, Report
 
@@ -26,6 +27,7 @@ def plan(source: Source, options: Options) -> tuple[list[Insertion], Report]:
         entries=tuple(entries),
         files_read=tuple(project.files_read),
         unread_modules=tuple(dict.fromkeys(".".join(it.path) for it in project.unread)),
+        advice=tuple(advice(reader)),
         warnings=tuple(project.warnings),
     )
 

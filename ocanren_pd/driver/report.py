@@ -25,4 +25,5 @@ class Report:
     entries: tuple[EntryReport, ...] = ()
     files_read: tuple[str, ...] = ()  # other than the input
     unread_modules: tuple[str, ...] = ()  # opened, and assumed to shadow nothing that we know
+    advice: tuple[str, ...] = ()  # what was not read though it matters, and what to do about it
     warnings: tuple[tuple[Location, str], ...] = ()

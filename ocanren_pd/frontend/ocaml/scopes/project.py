@@ -1,20 +1,22 @@
-"""The modules around a file: our model of the libraries, its siblings, and included folders."""
+"""The modules around a file: our model of the libraries, its siblings, and other libraries."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
 from functools import cache, partial
 from pathlib import Path
 
 from ....errors import Error, Location
 from ....files import source as sources
+from ....files.dune_tree import DuneTree, absolute
 from ....files.source import Source
 from ..settings import Reading, Syntax
 from ..syntax import nodes as s
 from ..syntax.tree import Tree, parts
 from .declarations import restrict, signature
-from .dune import Stanza, module_name, stanza_of
+from .dune.flags import preprocessing
+from .dune.modules import STDLIB_MODULES, Files, Name, module_name
+from .dune.workspace import Stanza, Workspace
 from .modules import Elaborator, Item
 from .scope import LIBRARY, UNREAD, Global, Members, Module, Scope, Unread, empty_scope, structure
 
@@ -43,88 +45,171 @@ class Project:
         self.warnings: list[tuple[Location, str]] = []
         self.unread: list[Unread] = []
         self.instances: list[Item] = []
-        self._home = Path(source.path).parent
-        self._own = module_name(Path(source.path).name)
-        self._scopes: dict[Path, Scope] = {}
-        self._modules: dict[Path, Members] = {}
+        self.withheld: dict[
+            str, str
+        ] = {}  # the project's modules that were needed, and why not read
         for folder in reading.include:
             if not os.path.isdir(folder):
                 raise Error("this folder, given with -I, does not exist", Location(str(folder)))
+        self._input = source.path
+        included = [absolute(it) for it in reading.include if reading.read is None]
+        self._builds = {it: origin for it in included if (origin := _source_of(it))}
+        self._workspace = Workspace(DuneTree(reading.read), included, absolute(source.path))
+        self.stanza = self._workspace.home
+        self._scopes: dict[Stanza, Scope] = {}
+        self._modules: dict[tuple[Stanza, Name], Members] = {}
+        self._exports: dict[Stanza, Members] = {}
 
-    def elaborate(self, source: Source, folder: Path | None = None, path: s.Path = ()) -> Unit:
-        """Read the input, or with a `folder` and a `path`, a module that it uses."""
-        folder = folder or self._home
-        stanza = self._stanza(folder, module_name(Path(source.path).name))
-        flag = self.reading.syntax if folder == self._home else None
+    def elaborate(self, source: Source) -> Unit:
+        return self._elaborate(source, self.stanza, self._workspace.own, ())
+
+    def _elaborate(self, source: Source, stanza: Stanza, name: Name, path: s.Path) -> Unit:
+        preprocessor = preprocessing(stanza.fields, name[-1])
+        flag = self.reading.syntax if stanza is self.stanza else None
         tree = Tree(_whole(source), flag)
-        tree.syntax = tree.syntax or _evident_syntax(tree) or stanza.syntax
-        defines = False if "_fuly" in source.text else stanza.constructor_functions
+        tree.syntax = tree.syntax or _evident_syntax(tree) or preprocessor.syntax
+        defines = False if "_fuly" in source.text else preprocessor.constructor_functions
         elaborator = Elaborator(tree, defines, unread=self.unread, instances=self.instances)
-        scope = self._scope(folder)
-        for name in stanza.opens:
-            scope = scope.opened(tuple(name.split(".")))
-        return Unit(elaborator, *elaborator.structure(tree.root, scope, path))
+        return Unit(elaborator, *elaborator.structure(tree.root, self._scope(stanza, name), path))
 
-    def _stanza(self, folder: Path, module: str | None) -> Stanza:
-        return stanza_of(folder, module) if self.reading.read is None else Stanza()
+    def _scope(self, stanza: Stanza, name: Name) -> Scope:
+        """At the top of a module, in the order of the compiler's command line."""
+        siblings: Members = {}
+        for depth in range(len(name)):
+            siblings |= self._members(stanza, name[:depth])
+            siblings.pop((Module, name[depth]), None)
+        siblings = {key: it for key, it in siblings.items() if key not in library()}
+        scope = Scope(self._around(stanza)).define(siblings)
+        for opened in stanza.opens:
+            path = tuple(opened.split("."))
+            if isinstance(unread := scope.resolve(Module, path).members.get(UNREAD), Unread):
+                self.unread.append(unread)
+            scope = scope.opened(path)
+        if stanza.doubt:
+            scope = Scope(scope).define({UNREAD: Unread(("what dune opens",))})
+        return Scope(scope).define(siblings) if stanza.wrapped else scope
 
-    def _scope(self, folder: Path) -> Scope:
-        if folder not in self._scopes:
+    def _around(self, stanza: Stanza) -> Scope:
+        """What all the modules of a stanza see of other libraries."""
+        if stanza not in self._scopes:
             stdlib = library()[Module, "Stdlib"]
             assert isinstance(stdlib, Module)
-            scope = empty_scope().define(stdlib.members)
-            for other in map(Path, reversed(self.reading.include)):
-                if self.reading.read is None and other.resolve() != folder.resolve():
-                    scope = scope.define(self._exported(other))
-            self._scopes[folder] = scope.define(self._folder(folder)).define(library())
-        return self._scopes[folder]
+            offered: Members = {}
+            for other in reversed(self._workspace.offered(stanza)):
+                offered |= self._exported(other)
+            found, missing = self._workspace.dependencies(stanza)
+            # Only a library that the stanza names hides one of the standard modules.
+            hiding = STDLIB_MODULES.intersection(module_name(it.split(".")[-1]) for it in missing)
+            members: Members = {(Module, it): Module((it,), known=False) for it in sorted(hiding)}
+            for key, module in offered.items():
+                if key[1] in hiding or key[1] not in STDLIB_MODULES or not stanza.fields:
+                    members[key] = module
+            for other in found:
+                members |= self._exported(other)
+            self._scopes[stanza] = empty_scope().define(stdlib.members | members | library())
+        return self._scopes[stanza]
 
-    def _exported(self, folder: Path) -> Members:
-        """A folder's modules as other libraries see them."""
-        modules, wrapper = self._folder(folder), self._stanza(folder, None).wrapper
-        if not wrapper or folder == self._home:
-            return modules
-        return {(Module, wrapper): modules.get((Module, wrapper)) or structure((wrapper,), modules)}
+    def _exported(self, stanza: Stanza) -> Members:
+        """A library's modules as other libraries see them."""
+        if stanza not in self._exports:
+            members = self._public(stanza, ())
+            if stanza.wrapper:
+                key = (Module, stanza.wrapper)
+                members = {key: members.get(key) or structure((stanza.wrapper,), members)}
+            self._exports[stanza] = members
+        return self._exports[stanza]
 
-    def _folder(self, folder: Path) -> Members:
-        if folder not in self._modules:
-            wrapper = self._stanza(folder, None).wrapper if folder != self._home else None
-            files = self._files(folder)
-            modules = self._modules[folder] = {}
-            for (name, suffix), file in files.items():
-                if suffix == ".ml" and (name != self._own or folder != self._home):
-                    path = (wrapper, name) if wrapper and wrapper != name else (name,)
-                    load = partial(self._load, file, files.get((name, ".mli")), folder, path)
-                    modules[Module, name] = Module(path, load=load)
-        return self._modules[folder]
+    def _public(self, stanza: Stanza, group: Name) -> Members:
+        members = self._members(stanza, group).items()
+        return {key: it for key, it in members if (*group, key[1]) not in stanza.private}
 
-    def _files(self, folder: Path) -> dict[tuple[str, str], Path]:
-        files: Iterable[Path] = map(Path, self.reading.read or ())
-        if self.reading.read is None:
-            try:
-                files = [
-                    folder / name for name in sorted(os.listdir(folder)) if name.count(".") == 1
-                ]
-            except OSError:
-                files = []
-        return {(module_name(file.name), file.suffix): file for file in files}
+    def _members(self, stanza: Stanza, group: Name) -> Members:
+        """The modules of a stanza, or of one of its qualified subfolders."""
+        if (stanza, group) not in self._modules:
+            inside = (it[: len(group) + 1] for it in stanza.modules if it[: len(group)] == group)
+            self._modules[stanza, group] = {
+                (Module, name[-1]): self._module(stanza, name)
+                for name in dict.fromkeys(inside)
+                if name != group
+            }
+        return self._modules[stanza, group]
 
-    def _load(self, file: Path, interface: Path | None, folder: Path, path: s.Path) -> Members:
-        try:
-            members = self.elaborate(self._read(file), folder, path).members
-            if interface is None:
-                return members
-            tree = Tree(_whole(self._read(interface)), None, interface=True)
-        except Error as error:
-            self.warnings.append((error.location or Location(str(file)), error.message))
+    def _module(self, stanza: Stanza, name: Name) -> Module:
+        path = name
+        if stanza is not self.stanza:
+            # An alias may lead to a private module, but no path through it compiles.
+            path = (*name[:-1], f"{name[-1]} (private)") if name in stanza.private else name
+            if stanza.wrapper and name != (stanza.wrapper,):
+                path = (stanza.wrapper, *path)
+        if name in stanza.modules:
+            return Module(path, load=partial(self._load, stanza, name, path))
+        members = self._members if stanza is self.stanza else self._public
+        if (interface := (*name, name[-1])) in stanza.modules:  # it stands for its folder
+            return Module(path, load=partial(self._load, stanza, interface, path))
+        return Module(path, load=partial(members, stanza, name))
+
+    def _load(self, stanza: Stanza, name: Name, path: s.Path) -> Members:
+        files = Files(*(it and self._built(it) for it in stanza.modules[name]))
+        if obstacle := self._obstacle(stanza, name, files):
+            self.withheld[".".join(path)] = obstacle
+        if obstacle or not files.implementation or (stanza, name) == self._own:
             return {UNREAD: Unread(path)}
-        through = signature(tree, tree.root, self._scope(folder))
+        try:
+            members = self._elaborate(self._read(files.implementation), stanza, name, path).members
+            if files.interface is None:
+                return members
+            tree = Tree(_whole(self._read(files.interface)), None, interface=True)
+        except Error as error:
+            place = error.location or Location(self._shown(files.implementation))
+            self.warnings.append((place, error.message))
+            return {UNREAD: Unread(path)}
+        through = signature(tree, tree.root, self._scope(stanza, name))
         return restrict(structure(path, members), through, path, seal=True).members
 
+    @property
+    def _own(self) -> tuple[Stanza, Name]:
+        return self.stanza, self._workspace.own
+
+    def _obstacle(self, stanza: Stanza, name: Name, files: Files) -> str:
+        """Why the text that we could read may not be what the compiler is given."""
+        tree = self._workspace.tree
+        if stanza.doubt:
+            return f"{self._shown(stanza.folder / 'dune')} does not tell enough: {stanza.doubt}"
+        if preprocessing(stanza.fields, name[-1]).foreign:
+            return "its preprocessor is a command that we do not know"
+        absent = [it for it in files if it and not tree.has(it)]
+        if tree.declared is not None and (absent or not any(files)):
+            return "name its file with --read"
+        if absent:
+            build = self._shown(tree.upward(stanza.folder)[-1] / "_build" / "default")
+            return f"a rule makes {self._shown(absent[0])}, so build it and pass -I {build}"
+        return ""
+
+    def _built(self, file: Path) -> Path:
+        """What a rule made of `file`, if `-I` says that the build folder is up to date."""
+        for build, origin in self._builds.items():
+            if file.is_relative_to(origin) and not file.exists():
+                copy = build / file.relative_to(origin)
+                file = copy if copy.exists() else file
+        return file
+
     def _read(self, file: Path) -> Source:
-        source = sources.load(file)
-        self.files_read.append(str(file))
+        source = sources.load(self._shown(file))
+        self.files_read.append(source.path)
         return source
+
+    def _shown(self, file: Path) -> str:
+        """As the user named it, or else in the way that they named the input."""
+        given = (os.fspath(it) for it in self.reading.read or () if absolute(it) == file)
+        return next(given, str(file) if os.path.isabs(self._input) else os.path.relpath(file))
+
+
+def _source_of(folder: Path) -> Path | None:
+    """The folder that `_build/CONTEXT/...` mirrors."""
+    if "_build" not in folder.parts[:-1]:
+        return None
+    at = folder.parts.index("_build")
+    return Path(*folder.parts[:at], *folder.parts[at + 2 :])
 
 
 class Unit:
