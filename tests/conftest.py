@@ -15,6 +15,13 @@ def pytest_report_header() -> str:
         return f"ocaml: {error}"
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items: list[pytest.Function]) -> None:
+    for item in items:
+        if "toolchain" in item.fixturenames:
+            item.add_marker("compiled")
+
+
 @pytest.fixture(scope="session")
 def toolchain() -> Toolchain:
     """Fails without OCaml: a skip would let a run pass that compiled nothing."""

@@ -1,7 +1,8 @@
 """Compile and run OCanren programs with dune, for the tests and the benchmark.
 
 `find_toolchain` picks real OCanren when findlib knows it, and otherwise the stand-in under
-`tests/standin`, which it installs once under `.cache/`. Nothing here needs pytest.
+`tests/standin`, which it installs once under `.cache/`. If `OCANREN_PD_OCAML` names the prefix of
+another OCaml, that one compiles the stand-in and the programs. Nothing here needs pytest.
 """
 
 import fcntl
@@ -17,6 +18,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 FIXTURES = ROOT / "fixtures"
 STANDIN = ROOT / "tests" / "standin"
+RELAY = ROOT / "tests" / "relay"
 CACHE = ROOT / ".cache" / "standin"
 QUERIES = "(* queries *)"
 BUILD_TIMEOUT = 900
@@ -89,7 +91,9 @@ class Toolchain:
     env: Mapping[str, str]
 
     def __str__(self) -> str:
-        return f"{'real OCanren' if self.real else 'the OCanren stand-in'} ({self.location})"
+        library = "real OCanren" if self.real else "the OCanren stand-in"
+        version = _call(["ocamlopt", "-version"], self.env).stdout.strip()
+        return f"{library} ({self.location}) on OCaml {version}"
 
     def dune(self, project: Path, command: str, *args: str) -> subprocess.CompletedProcess[str]:
         """Run dune with `project` as its root, even if that lies inside another project."""
@@ -143,22 +147,56 @@ def find_toolchain() -> Toolchain:
     for tool in ("ocamlopt", "ocamlfind", "dune"):
         if shutil.which(tool) is None:
             raise _missing(tool)
-    if real := _findlib("OCanren", env):
+    other = env.get("OCANREN_PD_OCAML")
+    if not other and (real := _findlib("OCanren", env)):
         return Toolchain(True, real, env)
-    prefix = _install_standin(env)
+    ppxlib = _findlib("ppxlib", env)
+    if ppxlib is None:
+        raise _missing("ppxlib")
+    prefix = _install({".": STANDIN}, env, (ppxlib / "META").read_bytes())
+    if other:
+        env = _switch_to(Path(other).resolve(), env)
+        env["OCANREN_PD_PP_FRESH"] = str(prefix / "bin" / "pp_fresh")
+        parts = {"dune-project": STANDIN / "dune-project", "src": STANDIN / "src", "ppx": RELAY}
+        prefix = _install(parts, env)
     for variable, folder in (("OCAMLPATH", "lib"), ("PATH", "bin")):
         env[variable] = os.pathsep.join(filter(None, [str(prefix / folder), env.get(variable)]))
     return Toolchain(False, prefix, env)
 
 
-def _install_standin(env: Mapping[str, str]) -> Path:
-    ppxlib = _findlib("ppxlib", env)
-    if ppxlib is None:
-        raise _missing("ppxlib")
-    sources = [STANDIN / "dune-project", *sorted(STANDIN.glob("[a-z]*/*"))]
-    key = hashlib.sha256(_call(["ocamlopt", "-config"], env).stdout.encode())
-    for path in [*sources, ppxlib / "META"]:
-        key.update(path.name.encode() + path.read_bytes())
+def _switch_to(ocaml: Path, env: Mapping[str, str]) -> dict[str, str]:
+    """`env` with the compiler under `ocaml`, and without the libraries of the usual one."""
+    stdlib = ocaml / "lib" / "ocaml"
+    if not (ocaml / "bin" / "ocamlopt").exists() or not stdlib.is_dir():
+        raise ToolchainError(f"OCANREN_PD_OCAML: {ocaml} has no bin/ocamlopt and lib/ocaml")
+    findlib = CACHE / f"{hashlib.sha256(bytes(ocaml)).hexdigest()[:16]}.conf"
+    if not findlib.exists():
+        draft = findlib.with_suffix(f".{os.getpid()}")
+        draft.write_text(f'path="{stdlib}"\nstdlib="{stdlib}"\nldconf="ignore"\n')
+        draft.replace(findlib)
+    return {
+        **env,
+        "PATH": f"{ocaml / 'bin'}{os.pathsep}{env['PATH']}",
+        "OCAMLFIND_CONF": str(findlib),
+        "OCAMLPATH": "",
+        "CAML_LD_LIBRARY_PATH": str(stdlib / "stublibs"),
+        # conda-forge's compilers were built elsewhere, and find their files only through these.
+        "OCAMLLIB": str(stdlib),
+        "OCAML_PREFIX": str(ocaml),
+    }
+
+
+def _install(parts: Mapping[str, Path], env: Mapping[str, str], depends: bytes = b"") -> Path:
+    """Build the dune project that `parts` make up, unless it is cached, and return its prefix."""
+    files = {
+        Path(name, path.relative_to(part)): path.read_bytes()
+        for name, part in parts.items()
+        for path in [part, *sorted(part.glob("*")), *sorted(part.glob("[a-z]*/*"))]
+        if path.is_file()
+    }
+    key = hashlib.sha256(_call(["ocamlopt", "-config"], env).stdout.encode() + depends)
+    for path, data in files.items():
+        key.update(bytes(path) + data)
     home = CACHE / key.hexdigest()[:16]
     prefix, source, stamp = home / "prefix", home / "source", home / "installed"
     CACHE.mkdir(parents=True, exist_ok=True)
@@ -168,7 +206,9 @@ def _install_standin(env: Mapping[str, str]) -> Path:
         if not stamp.exists():
             (CACHE / ".gitignore").write_text("*\n")
             shutil.rmtree(home, ignore_errors=True)
-            shutil.copytree(STANDIN, source, ignore=shutil.ignore_patterns("_build"))
+            for path, data in files.items():
+                (source / path).parent.mkdir(parents=True, exist_ok=True)
+                (source / path).write_bytes(data)
             for command in (
                 ["build", "@install"],
                 ["install", "--prefix", str(prefix), "--libdir", str(prefix / "lib")],
