@@ -1,10 +1,11 @@
 """`run`, `verify` and `explain`, through the installed command."""
 
 import os
+import re
 from xml.etree import ElementTree
 
 import pytest
-from command import COMMAND, PROGRAM, ocanren_pd, write
+from command import COMMAND, PROGRAM, at_startup, ocanren_pd, write
 from snippets import PRELUDE, fixture
 
 NO_OCAML = {**os.environ, "PATH": str(COMMAND.parent)}
@@ -56,10 +57,12 @@ def test_verify_tells_complete_from_bounded_from_impossible(tmp_path):
     opaque = b"let traced n = eveno n &&& trace_diseq\n"
     path = write(tmp_path / "a.ml", PROGRAM + opaque)
     lines = ocanren_pd("verify", path, "--strategy", "conspd").unwrap().decode().splitlines()
-    counts = {it.split(": ")[1]: [int(w) for w in it.split() if w.isdigit()] for it in lines}
+    counts = {it.split(": ")[1]: [int(w) for w in it.split() if w.isdigit()] for it in lines[:-2]}
     complete, bounded, impossible = counts["eveno"]
     assert complete > 3 and bounded == 1 and impossible == 0
     assert counts["traced"][2] > 0
+    assert lines[-2].endswith("would write: 2 agreed, 0 differed, 1 not fully checked.")
+    assert ocanren_pd("verify", path, "--strategy", "conspd", "--strict").status == 3
 
 
 @pytest.mark.parametrize(
@@ -87,6 +90,59 @@ def test_verify_covers_added_goals_and_queries(tmp_path):
         "query of parityo",
         "odd",
     ]
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        "let _ = run q (fun n -> two n !!7) Fun.id",
+        "let _ = Tester.run_r q (REPR (fun n -> two n !!7))",
+        "let _ = ocanrun (n : ^int) { two n 7 } -> n",
+        "let r k m n = if k > 0 then Fresh.one (fun x -> two x !!7 &&& (n === x)) else m === n",
+        "module M = struct let ( +++ ) n = two n !!7 end",
+    ],
+    ids=["query", "labelled", "quoted", "branch", "operator"],
+)
+def test_verify_reads_every_kind_of_entry_back(tmp_path, entry):
+    text = f"open OCanren\nlet two x y = conde [ x === y; x === !!2 ]\n{entry}\n"
+    path = write(tmp_path / "a.ml", text.encode())
+    ocanren_pd("specialize", "-i", path, "--strategy", "conspd").unwrap()
+    assert ocanren_pd("verify", path, "--strict").status == 0
+    before, _, after = path.read_bytes().rpartition(b"!!2")
+    assert ocanren_pd("verify", write(path, before + b"!!3" + after)).status == 1
+
+
+@pytest.mark.parametrize(
+    "old, new",
+    [
+        (b"if false", b"if Sys.unix"),
+        (b'"-32"]', b'"-32"] let more = exit 0'),
+        (b"let eveno", b"let e"),
+    ],
+)
+def test_verify_does_not_vouch_for_text_that_it_cannot_compare(tmp_path, old, new):
+    path = write(tmp_path / "a.ml")
+    ocanren_pd("specialize", "-i", path, "--strategy", "conspd", "--only", "eveno").unwrap()
+    own, marker, code = path.read_bytes().partition(b"(* ocanren-pd")
+    done = ocanren_pd("verify", write(path, own + marker + code.replace(old, new, 1)), "--strict")
+    assert done.status == 3 and b": not checked: " in done.out
+
+
+def test_verify_falls_back_on_the_core_version_and_says_so(tmp_path):
+    env = at_startup(
+        tmp_path, "import ocanren_pd.inspection.verify as v\nv.read_block = lambda *_: None"
+    )
+    done = ocanren_pd("verify", write(tmp_path / "a.ml"), "--strict", env=env)
+    assert done.status == 3 and b"the compiled code itself was not run" in done.out
+
+
+def test_verify_compares_prolog_and_says_what_it_leaves_out(tmp_path):
+    path = write(tmp_path / "a.pl", b"glue([], L, L).\nglue([H|T], L, [H|R]) :- glue(T, L, R).\n")
+    done = ocanren_pd(
+        "verify", path, "--goal", "glue([a|X], Y, Z)", "--strategy", "cpd", "--strict"
+    )
+    assert done.status == 3 and re.search(rb"glue/3: [1-9]\d* complete", done.out)
+    assert b"No Prolog was run" in done.out
 
 
 def test_explain_draws_the_graph_of_the_paper(evalo, tmp_path):

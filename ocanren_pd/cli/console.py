@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from ..errors import Error, Location
 from ..files.source import read, read_stream
 
-OK, DIFFERENT, FAILED = 0, 1, 2
+OK, DIFFERENT, FAILED, UNCHECKED = 0, 1, 2, 3
 
 _ERASE_LINE = b"\r\x1b[K"
 

@@ -33,14 +33,18 @@ def keep_input(path: str, output: str | None) -> None:
         raise Error("the output would replace this file. Give -o another name.", Location(path))
 
 
+def refuse_ocaml_flags(options: Options) -> None:
+    if options.only or options.skip or options.samples:
+        raise Error("--only, --skip and --sample are for OCaml files. Use --goal.")
+
+
 def specializer(options: Options, args: argparse.Namespace) -> Rewrite:
     """`specialize`, for a command line that names a Prolog file."""
     if args.in_place or args.check or args.diff:
         raise Error(
             "a Prolog file is not rewritten in place. Use -o, and no -i, --check or --diff."
         )
-    if options.only or options.skip or options.samples:
-        raise Error("--only, --skip and --sample are for OCaml files. Use --goal.")
+    refuse_ocaml_flags(options)
     keep_input(args.paths[0], args.output)
     return partial(_specialize, options, args.as_dif)
 

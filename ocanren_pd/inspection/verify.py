@@ -1,23 +1,31 @@
 """Comparing each entry with its original on generated queries.
 
-A relation's new version is read back from the generated text, so the emitter is checked too. In
-a file that was rewritten in place, that text is the one on disk, even if it is stale or edited.
+The new version is read back from the generated text, so the emitter is checked too. In a file
+that was rewritten in place, that text is the one on disk, even if it is stale or edited. Text
+that cannot be read back counts only if it is what we would write today, and then the core version
+behind it is compared in its place.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from functools import cache
+from typing import Generic, TypeVar
 
-from ..core.goals import Version, layered
+from ..backend.ocanren.writer import OcanrenWriter
+from ..backend.prolog.writer import PrologWriter
+from ..core.goals import Program, Version, layered
 from ..core.notation import show, show_answer
 from ..core.recursion import deep
 from ..core.text import Level
-from ..driver.ocaml import plan, read
+from ..driver.ocaml import read
 from ..driver.ocaml_unit import OcamlUnit
 from ..driver.options import Options
-from ..driver.pipeline import optimize
+from ..driver.pipeline import Backend, optimize
+from ..driver.progress import announce
+from ..driver.prolog import PrologUnit
 from ..errors import Location
 from ..files import markers
 from ..files.source import Source, verbatim
@@ -26,76 +34,126 @@ from ..frontend.ocaml.reader import Reader
 from ..interpreter.compare import Side, Verdict, compare
 from ..interpreter.machine import Interpreter
 from ..interpreter.samples import query_of, samples
-from ..selection.candidates import OCANREN, Candidate
+from ..selection.candidates import Candidate, Target
+from .generated import Piece, has_extras, pieces, read_block, read_wrapper
 
 _ANSWERS = 4  # that queries are made from
+_Written = TypeVar("_Written")
+
+
+class Basis(Enum):
+    """What stood for the new version in the comparison."""
+
+    NOT_REWRITTEN = auto()
+    TEXT = auto()  # the generated text, read back
+    CORE = auto()  # the core version that today's text is made from
+    NOTHING = auto()
 
 
 @dataclass(slots=True)
 class Finding:
     name: str
     location: Location
-    rewritten: bool = False
+    basis: Basis = Basis.NOT_REWRITTEN
     verdicts: Counter[Verdict] = field(default_factory=Counter)
     counterexample: list[str] = field(default_factory=list)
 
-
-@deep
-def verify(source: Source, on_disk: str, options: Options, steps: int) -> list[Finding]:
-    """`on_disk` is the text of the file with whatever generated code it has."""
-    reader = read(source, options)
-    if not source.cuts or options.goals:
-        on_disk = markers.insert(source.text, plan(source, options)[0])
-    relations = dict(_relations(reader, verbatim(on_disk, source.path), options))
-    queries = _Queries(reader)
-    if not all(entry.entity for entry in reader.entries):
-        unit = OcamlUnit(reader, options.only, options.skip, options.samples)
-        list(optimize(unit, options.strategy, queries))
-    findings = []
-    for entry in reader.entries + reader.goals:
-        findings.append(Finding(entry.name, entry.span.location))
-        new = relations.get(id(entry)) or queries.versions.get(id(entry))
-        if new and entry.definition:
-            _compare(Version(reader.program, entry.definition), new, steps, findings[-1])
-    return findings
+    @property
+    def is_checked(self) -> bool:
+        """Whether its text was run on some queries, and none of them met opaque code."""
+        ran = self.verdicts.total() > 0 and not self.verdicts[Verdict.IMPOSSIBLE]
+        return self.basis is Basis.TEXT and ran
 
 
-def _relations(reader: Reader, whole: Source, options: Options) -> Iterator[tuple[int, Version]]:
-    """The `id` of each relation that generated code shadows, with that code."""
-    blocks = [it for it in markers.find(whole.text, force=True) if it.goal is None]
-    both = read(whole, replace(options, goals=()))
-    originals: dict[str, list[Entry]] = {}
-    for entry in reader.entries + reader.goals:
-        originals.setdefault(entry.name, []).append(entry)
-    latest: dict[str, Entry] = {}
-    for entry in (it for it in both.entries if it.entity):
-        if not any(block.start <= entry.span.start < block.end for block in blocks):
-            if originals.get(entry.name):
-                latest[entry.name] = originals[entry.name].pop(0)
-        elif entry.definition and entry.name in latest:
-            yield id(latest[entry.name]), Version(both.program, entry.definition)
+@dataclass(slots=True)
+class _Recorder(Generic[_Written]):
+    """A back end that keeps the core version of all that it passes to another."""
 
+    backend: Backend[_Written]
+    program: Program
+    versions: dict[int, Version] = field(default_factory=dict)  # by the `id` of the entry
 
-class _Queries:
-    """A back end that keeps the queries, which have no name to be read back by."""
+    @property
+    def target(self) -> Target:
+        return self.backend.target
 
-    target = OCANREN
-
-    def __init__(self, reader: Reader) -> None:
-        self.program = reader.program
-        self.versions: dict[int, Version] = {}
-
-    def write(self, entry: Entry, result: Candidate) -> None:
-        if result.strategy and not entry.entity:
+    def write(self, entry: _Written, result: Candidate) -> None:
+        self.backend.write(entry, result)
+        if result.strategy:
             program, definition = self.target.lowered(result)
             self.versions[id(entry)] = Version(layered(program, self.program), definition)
 
 
-def _compare(old: Version, new: Version, steps: int, finding: Finding) -> None:
-    finding.rewritten = True
+@deep
+def verify(source: Source, on_disk: str | None, options: Options, steps: int) -> list[Finding]:
+    """Check the generated code in `on_disk`, or without it, the code that we would write."""
+    reader = read(source, options)
+
+    @cache
+    def today() -> tuple[str, dict[int, Version]]:
+        writer = OcanrenWriter(reader)
+        recorder = _Recorder(writer, reader.program)
+        unit = OcamlUnit(reader, options.only, options.skip, options.samples)
+        list(optimize(unit, options.strategy, recorder))
+        return markers.insert(source.text, writer.insertions()), recorder.versions
+
+    @cache
+    def current() -> set[tuple[int, tuple[str, ...]]]:
+        return {(it.offset, it.words) for it in pieces(reader, today()[0])}
+
+    def is_current(own: list[Piece]) -> bool:
+        return all((it.offset, it.words) in current() for it in own)
+
+    whole = today()[0] if on_disk is None else on_disk
+    both = read(verbatim(whole, source.path), replace(options, goals=()))
+    found, findings = pieces(reader, whole), []
+    for entry in reader.entries + reader.goals:
+        finding = Finding(entry.name, entry.span.location)
+        announce(finding.name, finding.location)
+        if own := [it for it in found if it.entry is entry]:
+            old = entry.definition and Version(reader.program, entry.definition)
+            finding.basis = Basis.NOTHING
+            if old and (new := _read_back(reader, both, entry, own)):
+                finding = _compared(old, new, steps, replace(finding, basis=Basis.TEXT))
+            ran = set(+finding.verdicts) - {Verdict.IMPOSSIBLE} or finding.counterexample
+            if old and not ran and is_current(own) and (core := today()[1].get(id(entry))):
+                behind = _compared(
+                    old, core, steps, Finding(entry.name, finding.location, Basis.CORE)
+                )
+                finding = finding if behind.verdicts == finding.verdicts else behind
+        findings.append(finding)
+    for piece in found:
+        if has_extras(both, piece) or not (piece.entry or is_current([piece])):
+            start = piece.region.start + len(piece.code) - len(piece.code.lstrip())
+            place = both.source.locate(start, start)
+            findings.append(Finding("generated code of no entry", place, Basis.NOTHING))
+    return findings
+
+
+@deep
+def verify_prolog(source: Source, options: Options, as_dif: bool, steps: int) -> list[Finding]:
+    unit = PrologUnit(source, options.goals, as_dif)
+    recorder = _Recorder(PrologWriter(), unit.program)
+    list(optimize(unit, options.strategy, recorder))
+    findings = []
+    for entry in unit.entries:
+        finding = Finding(*unit.describe(entry))
+        if new := recorder.versions.get(id(entry)):
+            old = Version(unit.program, entry.definition)
+            finding = _compared(old, new, steps, replace(finding, basis=Basis.CORE))
+        findings.append(finding)
+    return findings
+
+
+def _read_back(reader: Reader, both: Reader, entry: Entry, own: list[Piece]) -> Version | None:
+    """None if the text is not a relation that the reader can see into."""
+    return read_block(both, own[-1]) if entry.entity else read_wrapper(reader, entry, own)
+
+
+def _compared(old: Version, new: Version, steps: int, finding: Finding) -> Finding:
     if len(old.entry.params) != len(new.entry.params):
         finding.counterexample = ["the generated code takes another number of arguments"]
-        return
+        return finding
     machines = Interpreter(old.program), Interpreter(new.program)
     # Answers of the new version are queries too: they find what the original would reject.
     made = samples(*old, _ANSWERS, every=True) + [
@@ -114,4 +172,5 @@ def _compare(old: Version, new: Version, steps: int, finding: Finding) -> None:
                 shown = show_answer(names, answer.terms, answer.disequalities())
                 finding.counterexample.append(f"answer: {shown}")
             finding.counterexample.append(problem)
-            return
+            break
+    return finding

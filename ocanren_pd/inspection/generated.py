@@ -1,0 +1,108 @@
+"""The generated code in a file: which entry each piece stands for, and what it means as text."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ..core.goals import Definition, Version
+from ..files import markers
+from ..files.lexer import tokens
+from ..files.source import verbatim
+from ..frontend.ocaml.entries.entry import Entry, read
+from ..frontend.ocaml.evaluate.values import Data, Stuck
+from ..frontend.ocaml.reader import Reader
+from ..frontend.ocaml.syntax.expressions import expression
+from ..frontend.ocaml.syntax.nodes import Span
+from ..frontend.ocaml.syntax.tree import Tree, parts
+
+# What takes the place of the user's own text, in the branch that is never taken.
+_FILLERS = {"labelled query": '"", ()', "quoted query": "success"}
+
+
+@dataclass(frozen=True, slots=True)
+class Piece:
+    """What one pair of markers encloses."""
+
+    region: markers.Region
+    offset: int  # in the user's own text
+    code: str
+    words: tuple[str, ...]  # without white space and comments
+    edited: bool
+    entry: Entry | None = None
+
+
+def pieces(reader: Reader, whole: str) -> list[Piece]:
+    """`whole` is the text that `reader` read, with generated code in it."""
+    found, shift, goals = [], 0, set()
+    for region in markers.find(whole, force=True):
+        code, offset = whole[region.start : region.end], region.start - shift
+        shift += len(code)
+        words = tuple(it.text for it in tokens(code) if it.kind != "comment")
+        name = next((it for it in words if it not in ("let", "(")), "")
+        if region.goal is not None:
+            goals.add(name)
+        elif words:
+            owners = _wrapped(reader, offset) if code.startswith("(*") else []
+            if not owners and words[0] == "let":
+                before = [it for it in reader.entries if it.item.span.end <= offset]
+                named = before + (reader.goals if name in goals else [])
+                owners = [it for it in named if it.entity and it.entity.path[-1] == name]
+            entry = owners[-1] if owners else None
+            found.append(Piece(region, offset, code, words, _is_edited(code), entry))
+    return found
+
+
+def read_block(both: Reader, piece: Piece) -> Version | None:
+    """`both` has read the file with its generated code."""
+    assert piece.entry
+    for entry in reversed(both.entries):
+        if entry.entity and entry.name == piece.entry.name and _holds(piece, entry.span):
+            return Version(both.program, entry.definition) if entry.definition else None
+    return None
+
+
+def has_extras(both: Reader, piece: Piece) -> bool:
+    """Whether an edit may have added to a block what no entry accounts for."""
+    return piece.edited and sum(_holds(piece, item.span) for item in both.items) > 1
+
+
+def read_wrapper(reader: Reader, entry: Entry, around: list[Piece]) -> Version | None:
+    """A query or a branch has no name, so its new text is evaluated where the old one stands."""
+    if len(around) != 2 or entry.definition is None:
+        return None
+    text = f"{around[0].code} {_FILLERS.get(entry.kind, '()')} {around[1].code}"
+    if entry.kind == "quoted query":
+        params = entry.definition.params[len(entry.outer) :]
+        text = f"fun {' '.join(it.name for it in params)} -> {text.replace('*)!', '*)', 1)}"
+    tree = Tree(Span(verbatim(text, reader.source.path), 0, len(text)), None)
+    items = parts(tree.root)
+    if tree.root.has_error or [it.type for it in items] != ["expression_item"]:
+        return None
+    try:
+        value = reader.evaluator.evaluate(expression(tree, parts(items[0])[0]), entry.env)
+    except Stuck:
+        return None
+    if entry.kind == "labelled query" and isinstance(value, Data) and value.args:
+        value = value.args[-1]
+    new = replace(entry, args=[], definition=None)
+    read(reader.lifter, new, value)
+    if new.definition is None or not set(new.outer) <= set(entry.outer):
+        return None
+    params = (*entry.outer, *new.definition.params[len(new.outer) :])
+    return Version(reader.program, Definition(params, new.definition.body))
+
+
+def _wrapped(reader: Reader, offset: int) -> list[Entry]:
+    return [it for it in reader.entries if not it.entity and offset in (it.span.start, it.span.end)]
+
+
+def _holds(piece: Piece, span: Span) -> bool:
+    return piece.region.start <= span.start < piece.region.end
+
+
+def _is_edited(code: str) -> bool:
+    try:
+        markers.find(code)
+    except markers.Damage:
+        return True
+    return False
