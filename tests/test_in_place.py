@@ -191,3 +191,44 @@ def test_the_pre_commit_hooks_rewrite_and_check(specialized, tmp_path):
     file = write(tmp_path / "rel.ml")
     assert [ocanren_pd(*hook, file).status for hook in (check, rewrite, check)] == [1, 0, 0]
     assert file.read_bytes() == specialized
+
+
+def test_the_hooks_notice_code_that_an_interface_made_stale(tmp_path):
+    hooks = (ROOT / ".pre-commit-hooks.yaml").read_text()
+    for pattern in re.findall(r"files: (.*)", hooks):
+        names = ("a.ml", "a.mli", "dune", "lib/dune", "dune-project", "a.mll", "redune")
+        assert [it for it in names if not re.search(pattern, it)] == ["a.mll", "redune"]
+    rewrite, check = map(shlex.split, re.findall(r"entry: ocanren-pd (.*)", hooks))
+    write(tmp_path / "dune-project", b"(lang dune 2.9)")
+    write(tmp_path / "lib/dune", b"(library (name api))")
+    write(tmp_path / "lib/api.ml", b"open OCanren let pick q = conde [ q === !!1; q === !!2 ]")
+    write(tmp_path / "bin/dune", b"(executable (name use) (libraries api))")
+    write(tmp_path / "bin/use.ml", b"open OCanren let r q = Api.pick q &&& (q =/= !!1)")
+    ocanren_pd(*rewrite, "bin/use.ml", cwd=tmp_path).unwrap()
+    assert ocanren_pd(*check, "lib/dune", cwd=tmp_path).status == 0
+    write(tmp_path / "lib/api.mli", b"type t val pick : t -> OCanren.goal")
+    done = ocanren_pd(*check, "lib/api.mli", cwd=tmp_path)
+    assert done.status == 1 and "would rewrite bin/use.ml" in done.err
+
+
+@pytest.mark.parametrize(
+    "args, expected",
+    [
+        (".", "a.ml gen/tracked.ml lib/b_test.ml lib/old/c.ml"),
+        ("lib/.. --exclude old --exclude *_test.ml", "lib/../a.ml lib/../gen/tracked.ml"),
+        ("lib a.ml --exclude ./lib/old/ --exclude a.ml", "lib/b_test.ml"),
+        ("lib/tmp vendor link.ml", "lib/tmp/a.ml vendor/a.ml link.ml"),
+    ],
+)
+def test_a_folder_stands_for_the_users_own_files(args, expected, tmp_path):
+    root = tmp_path / "project"
+    own = "a gen/tracked lib/b_test lib/old/c"
+    for name in f"{own} gen/a lib/tmp/a vendor/a clone/a ../outside".split():
+        write(root / f"{name}.ml", b"")
+    write(root / ".gitignore", b"gen/\ntmp\n")
+    write(root / "dune", b"(vendored_dirs vend*)")
+    (root / "link.ml").symlink_to("../outside.ml")
+    for command in ("init -q", "init -q clone", "add -f gen/tracked.ml"):
+        subprocess.run(["git", *command.split()], cwd=root, check=True)
+    done = ocanren_pd("specialize", "--check", "-j1", "--report", "json", *args.split(), cwd=root)
+    assert [it["path"] for it in json.loads(done.unwrap())["files"]] == expected.split()

@@ -102,6 +102,13 @@ def add_rewriting(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--diff", action="store_true", help="write nothing; print what would change"
     )
+    parser.add_argument(
+        "--exclude",
+        action="append",
+        default=[],
+        metavar="GLOB",
+        help="leave out files and folders of this name, or with a slash, of this path",
+    )
     parser.add_argument("-q", "--quiet", action="store_true", help="print no summaries")
 
 

@@ -21,6 +21,6 @@ def run(args: argparse.Namespace) -> int:
     def restore(data: bytes, path: str) -> Result:
         return Result(restore_bytes(data, path=path, force=args.force), Report())
 
-    paths, status = batch.find(args.paths)
+    paths, status = batch.find(args)
     changes = [batch.apply(batch.attempt(restore, path), args) for path in paths]
     return max(status, batch.conclude(changes, args))

@@ -30,6 +30,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-i", "--in-place", action="store_true", help="rewrite the files")
     flags.add_rewriting(parser)
     parser.add_argument(
+        "--affected",
+        action="store_true",
+        help="the paths have changed: also take their projects' files that hold generated code",
+    )
+    parser.add_argument(
         "-v", "--verbose", action="store_true", help="say what was done to each entry, and why"
     )
     parser.add_argument(
@@ -47,6 +52,8 @@ def run(args: argparse.Namespace) -> int:
     many = args.in_place or args.check or args.diff
     if many and args.output is not None:
         raise Error("-o does not go with -i, --check or --diff")
+    if not many and (args.affected or args.exclude):
+        raise Error("--affected and --exclude need -i, --check or --diff")
     if args.report and (args.diff or args.output == "-"):
         raise Error("--report needs standard output, so it does not go with --diff or `-o -`")
     if args.jobs is not None and args.jobs < 1:
@@ -92,7 +99,7 @@ def _one(rewrite: Rewrite, options: Options, args: argparse.Namespace) -> tuple[
 
 
 def _many(rewrite: Rewrite, options: Options, args: argparse.Namespace) -> tuple[int, list[Change]]:
-    paths, status = batch.find(args.paths)
+    paths, status = batch.find(args, args.affected)
     if options.goals and len(paths) != 1:
         raise Error(f"--goal adds a relation to one file, and there are {len(paths)}")
     changes = []

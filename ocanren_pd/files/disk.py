@@ -1,29 +1,13 @@
-"""Finding the OCaml files in a project, and replacing a file so that it is always whole."""
+"""Replacing a file so that it is always whole."""
 
 from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from ..errors import Error, Location
 from .source import read
-
-_NOT_SOURCES = ("_build", "_opam")
-
-
-def find(paths: Iterable[str]) -> tuple[list[str], list[Error]]:
-    """The files named and the `.ml` files in the folders named, and the folders that are shut."""
-    errors: list[Error] = []
-    found: dict[str, str] = {}
-    for path in paths:
-        for file in _walk(path, errors) if os.path.isdir(path) else [path]:
-            # One name for each file, and its own rather than a link's: its siblings are there.
-            real = os.path.realpath(file)
-            if real not in found or os.path.islink(found[real]):
-                found[real] = file
-    return list(found.values()), errors
 
 
 def write(path: str, data: bytes, expected: bytes | None = None) -> None:
@@ -45,18 +29,6 @@ def write(path: str, data: bytes, expected: bytes | None = None) -> None:
         raise
     except OSError as error:
         raise Error(f"cannot write this file: {error.strerror}", Location(path)) from None
-
-
-def _walk(folder: str, errors: list[Error]) -> Iterator[str]:
-    def shut(error: OSError) -> None:
-        errors.append(Error(f'cannot read the folder "{error.filename}": {error.strerror}'))
-
-    for parent, folders, names in os.walk(folder, onerror=shut):
-        folders[:] = sorted(f for f in folders if f not in _NOT_SOURCES and not f.startswith("."))
-        for name in sorted(names):
-            path = os.path.join(parent, name).removeprefix(os.curdir + os.sep)
-            if name.endswith(".ml") and not name.startswith(".") and os.path.isfile(path):
-                yield path
 
 
 def _replace(path: str, data: bytes, old: os.stat_result | None, expected: bytes | None) -> None:

@@ -47,7 +47,7 @@ def by_module(files: Iterable[Path], prefix: Name = ()) -> dict[Name, Files]:
 def sources(tree: DuneTree, folder: Path) -> list[Path]:
     """A name with two dots is no module to dune, but whoever declares one means it to be."""
     names = sorted(tree.listing(folder).files, key=lambda name: -name.count("."))
-    return [folder / it for it in names if it.count(".") == 1 or tree.declared is not None]
+    return [folder / it for it in names if it.count(".") == 1 or tree.declared and ".pp." not in it]
 
 
 def group_root(tree: DuneTree, folder: Path) -> Path:

@@ -97,7 +97,8 @@ class Workspace:
     def _plain(self, folder: Path) -> Stanza:
         if self.tree.declared is None:
             return Stanza(folder, by_module(sources(self.tree, folder)))
-        unowned = (it for it in self.tree.declared if not self._is_owned(it))
+        files = [it for it in self.tree.declared if it in sources(self.tree, it.parent)]
+        unowned = (it for it in files if not self._is_owned(it))
         return Stanza(folder, by_module(unowned))
 
     def _is_owned(self, file: Path) -> bool:
