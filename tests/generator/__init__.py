@@ -1,0 +1,1 @@
+"""Random OCaml files, compiled before and after optimizing. See docs/testing.md."""
