@@ -33,14 +33,14 @@ LEFT: dict[str, dict[str, str]] = {
         **dict.fromkeys(["direct", "wrapped", "inner", "outer", "passed", "local"], COMMITTED),
         **dict.fromkeys(["argument", "(argument).relation", "slowly", "guard"], COMMITTED),
         **dict.fromkeys(["once", "first_of", "First.first", *"abcde"], "only_head is opaque"),
-        **dict.fromkeys(["both", "query of both", "wild"], "wc"),
+        **dict.fromkeys(["both", "wild"], "wc"),
         "otherwise": "condo2 is opaque",
     },
     "programs/data": {"light": "On is hidden", "dark": "Off is hidden"},
     "programs/effects": {
-        "ticket": "line 7",
+        "ticket": BARRIERS,
         "shared": "line 7",
-        "dropped": "line 7",
+        "dropped": BARRIERS,
         "traced": "line 29",
         "twice": BARRIERS,
     },
@@ -56,7 +56,7 @@ LEFT: dict[str, dict[str, str]] = {
     },
     "programs/staged": {"copies": PLAIN},
     "extensions/forms": {"sized": PLAIN},
-    "extensions/stateful": {"path": "Tabling", "not_from_two": "wildcard"},
+    "extensions/stateful": {"path": "Tabling", "not_from_two": BARRIERS},
 }
 
 

@@ -70,7 +70,7 @@ def test_every_spelling_of_a_goal_is_read(goal: str) -> None:
             "line 6: a branch on a plain",
         ),
         ("let r x =\n let t = Random.int 2 in\n x === !!t", "line 5: Random.int is opaque"),
-        ("let r x =\n\n wc (fun y -> x =/= y)", "line 6: OCanren.wc is opaque"),
+        ("let r x =\n\n only_head (x === x)", "line 6: OCanren.only_head is opaque"),
         ("let r x = Lib.by_name (( === ) !!1) x", "line 4: Lib.by_name is opaque"),
         ("let r b x = if b then Nat.addo x x x else Lib.other", "line 4: a branch on a plain"),
         ("let r ?(k = 0) x = x === !!k", "it has an optional parameter"),
@@ -92,7 +92,7 @@ def test_the_syntax_decides_an_ambiguous_fresh() -> None:
 
 
 def test_a_function_of_an_unreadable_module_is_no_constructor() -> None:
-    run = Run("open Elsewhere\nlet r x y = wrap x === wrap y &&& (wrap x =/= other x)\n")
+    run = Run("open Elsewhere\nlet r x y = wrap x === wrap y &&& (wrap x =/= other x) &&& bit x")
     assert "wrap x" in run.code("r") and "other x" in run.code("r")
     assert run.report.unread_modules == ("Elsewhere",)
 
@@ -162,14 +162,14 @@ def test_the_old_api_is_written_with_the_files_own_functions(goal: str) -> None:
 
 
 def test_derived_functions_are_not_assumed_to_hide_others() -> None:
-    text = "let a () = !!0\n[%%ocanren_inject type t = A | B]\nlet r () = a () === b ()\n"
+    text = "let a () = !!0\n[%%ocanren_inject type t = A | B]\nlet r () = a () === b () &&& success\n"
     assert "a ()" in Run(text).code("r")
     assert Run(text.replace("ocanren_inject", "distrib")).code("r") == "failure"
 
 
 def test_a_types_own_list_constructors_are_opaque() -> None:
     declared = "[%%distrib type ('a, 'b) t = [] [@name \"nil\"] | (::) of 'a * 'b [@name \"cons\"]]"
-    assert "cons x x" in Run(f"{declared}\nlet r x = cons x x === nil ()\n").code("r")
+    assert "cons x x" in Run(f"{declared}\nlet r x = cons x x === nil () &&& bit x").code("r")
 
 
 def test_by_name_code_with_an_accumulator_comes_out_first_order() -> None:

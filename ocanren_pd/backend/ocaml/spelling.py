@@ -14,7 +14,6 @@ from ...core.terms import CONS, NIL, SUCC, ZERO, Compound, Con, Term, Var, place
 from ...core.text import Level, Text, apply, identifier, list_of, tuple_of
 from ...files.lexer import tokens
 from ...files.source import Source
-from ...frontend.ocaml.evaluate.effects import WILDCARD
 from ...frontend.ocaml.evaluate.environment import Env
 from ...frontend.ocaml.evaluate.values import (
     Data,
@@ -220,7 +219,7 @@ def _literal(text: str) -> Text:
 def _needs_preprocessor(expr: s.Expr) -> bool:
     return any(
         isinstance(node, s.GoalForm | s.Other)
-        or s.free_names(node) == (WILDCARD,)
+        or s.free_names(node) == (s.WILDCARD,)
         or node.span.source.text.startswith("ocanren", node.span.start)
         for node in s.descendants(expr)
     )

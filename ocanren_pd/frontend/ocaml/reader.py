@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+from ...core.goals import Barrier
 from ...files.lexer import tokens
 from ...files.source import Source
 from .entries import damage
@@ -15,9 +16,9 @@ from .entries.order import order_sensitive
 from .entries.typed_goals import TypedGoals
 from .evaluate.evaluator import Evaluator
 from .evaluate.lift import Lifter
+from .evaluate.wildcards import WildDiseq
 from .scopes.modules import Item
 from .scopes.project import Project
-from .scopes.scope import Global
 from .settings import Reading
 from .syntax.nodes import Span
 
@@ -26,7 +27,7 @@ class Reader:
     def __init__(self, source: Source, reading: Reading, goals: Sequence[str] = ()) -> None:
         self.source = source
         self.project = Project(source, reading)
-        self.evaluator = Evaluator()
+        self.evaluator = Evaluator(len(source.text))
         self.lifter = Lifter(self.evaluator)
         self.program = self.lifter.program
         self._relations = Relations(self.lifter)
@@ -56,6 +57,10 @@ class Reader:
         """A definition, or a goal whose unknown names and missing arguments are its variables."""
         return self._typed.query(text, flag)
 
+    def wild_disequality(self, barrier: Barrier) -> WildDiseq | None:
+        """What a barrier stands for, if it is a disequality with wildcards."""
+        return self.lifter.wildcards.describe(barrier)
+
     @property
     def sources(self) -> list[Source]:
         """All the text that goes through this file's preprocessor."""
@@ -71,9 +76,9 @@ class Reader:
         """The entries that may run under `only_head` or the like."""
         entries = self.entries + self.goals
         items = [*self.items, *[goal.item for goal in self.goals], *self.project.instances]
-        reached, committing = order_sensitive(items, self.evaluator.effects, self._relations.found)
+        reached, committing = order_sensitive(items, self._relations.found)
         # A functor's instance is another entity than the relation that we rewrite, with its text.
-        texts = {_place(it.binding.span) for it in reached if isinstance(it, Global) and it.binding}
+        texts = {_place(it.binding.span) for it in reached if it.binding}
         around = {_place(item.span) for item in committing}
         return [
             it

@@ -8,10 +8,11 @@ So is what `wc` reaches: its wildcard passes for a variable, and does not behave
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from ....core.graphs import closure
-from ..evaluate.effects import Effects, mentions
+from ..scopes.mentions import mentions, uses
 from ..scopes.modules import Item
 from ..scopes.scope import Global, Scope
 from ..syntax import nodes as s
@@ -20,14 +21,15 @@ _COMMITTING = ("only_head", "condo2", "wc")
 
 
 def order_sensitive(
-    items: Iterable[Item], effects: Effects, relations: Container[Global]
-) -> tuple[set[Global | s.Expr], list[Item]]:
+    items: Iterable[Item], relations: Container[Global]
+) -> tuple[set[Global], list[Item]]:
     """The globals that run under a commitment, and the items that make one."""
-    harmless: set[Global | s.Expr] = set()
+    harmless: set[Global] = set()
+    used_by = cache(uses)
 
-    def commits(entity: Global | s.Expr) -> bool:
-        reached = closure([entity], lambda it: () if it in harmless else effects.uses(it))
-        if any(isinstance(it, Global) and _is_committing(it) for it in reached):
+    def commits(entity: Global) -> bool:
+        reached = closure([entity], lambda it: () if it in harmless else used_by(it))
+        if any(map(_is_committing, reached)):
             return True
         harmless.update(reached)
         return False
@@ -45,7 +47,7 @@ def order_sensitive(
         found = [it for it in suspects if any_commits(_with_locals([it.value], bindings))]
         return {name for binding in found for name in binding.pattern.names()}
 
-    roots: list[Global | s.Expr] = []
+    roots: list[Global] = []
     committing = []
     for item in items:
         count = len(roots)
@@ -62,7 +64,7 @@ def order_sensitive(
                 roots += [it for arg in given for it in mentions(arg, scope)]
         if len(roots) > count:
             committing.append(item)
-    return set(closure(roots, effects.uses)), committing
+    return set(closure(roots, used_by)), committing
 
 
 def _is_committing(entity: Global) -> bool:

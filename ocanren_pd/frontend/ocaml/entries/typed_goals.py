@@ -11,11 +11,11 @@ from ....core.goals import Barrier, subgoals
 from ....errors import Error
 from ....files import source as sources
 from ....files.source import Source
-from ..evaluate.effects import mentions
 from ..evaluate.environment import Env
 from ..evaluate.lift import TooManyGoals
 from ..evaluate.parameters import parameters
 from ..evaluate.values import Function, Stuck, Unknown, Value, stuck_on
+from ..scopes.mentions import mentions
 from ..scopes.modules import Elaborator, Item
 from ..scopes.project import Unit
 from ..scopes.scope import Global
@@ -102,7 +102,7 @@ class TypedGoals:
         """The relation has to be one that we see. A term may come from an unreadable module."""
         head = goal.function if isinstance(goal, s.Apply) else goal
         for entity in mentions(_over(variables, goal), self._scope):
-            if isinstance(entity, Global) and not entity.known:
+            if not entity.known:
                 names = (it for it in s.descendants(goal) if isinstance(it, s.Name))
                 places = [it for it in names if it.path[-1] == entity.path[-1]]
                 if head in places or not (len(entity.path) > 1 or self._scope.opens_unread()):

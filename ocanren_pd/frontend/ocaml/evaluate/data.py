@@ -8,6 +8,7 @@ from ..scopes.scope import Constructor, Global, Label, Scope
 from ..syntax.nodes import LIST, PREPEND, TUPLE, Path
 from .values import (
     Data,
+    Harmless,
     Maker,
     Stuck,
     Unknown,
@@ -46,10 +47,12 @@ def record(fields: list[tuple[Path, Value]], scope: Scope) -> Value:
     return Data(Symbol(name, labels), tuple(pure(value) for _, value in fields))
 
 
-def field_of(value: Value, name: str) -> Value:
+def field_of(value: Value, name: str, scope: Scope) -> Value:
     if isinstance(value, Data) and name in (names := value.symbol.name[1:-1].split(";")):
         return value.args[names.index(name)]
-    raise Stuck(why.UNKNOWN_FIELD)
+    pure(value)
+    label = scope.resolve(Label, (name,))
+    raise (Stuck if label.mutable or scope.has_rivals(label) else Harmless)(why.UNKNOWN_FIELD)
 
 
 def inject(inj: Global, value: Value) -> Value:
@@ -58,7 +61,7 @@ def inject(inj: Global, value: Value) -> Value:
     if entity and entity.primitive == "wrap" and wrapped:
         value = wrapped[0][1]
     if not isinstance(value, Data) or value.symbol.name == LIST:
-        raise Stuck(why.UNKNOWN_INJECTED)
+        raise Harmless(why.UNKNOWN_INJECTED)
     if value.symbol.code == value.symbol.name:  # a literal
         return Con(Symbol(value.symbol.name))
     name, shape, fields = _taken_apart(value)
@@ -71,6 +74,8 @@ def inject(inj: Global, value: Value) -> Value:
 def _taken_apart(value: Data) -> tuple[str, Value, tuple[Value, ...]]:
     """The name of a term's symbol, the data with placeholders for its fields, and those."""
     name, code = value.symbol.name, value.symbol.code
+    if isinstance(code, Constructor) and code.opaque:
+        raise Harmless(why.UNUSUAL_CONSTRUCTOR.of(name))
     if isinstance(code, Constructor) and code.plain:
         # No term has such a constructor over variables, so each value can be a constant.
         return _constant(value), value, ()
@@ -80,14 +85,14 @@ def _taken_apart(value: Data) -> tuple[str, Value, tuple[Value, ...]]:
         one_tuple = isinstance(code, Constructor) and code.arity == 1 and inner.symbol.name == TUPLE
         holder = inner if inner.symbol.name[0] in (TUPLE, "{") and not one_tuple else value
     if not all(map(_may_be_term, holder.args)):
-        raise Stuck(why.DATA_IN_TERM)
+        raise Harmless(why.DATA_IN_TERM)
     shape = Data(holder.symbol, tuple(map(placeholder, range(len(holder.args)))))
     return name, shape if holder is value else Data(value.symbol, (shape,)), holder.args
 
 
 def _constant(value: Value) -> str:
     if not isinstance(value, Data):
-        raise Stuck(why.DATA_IN_TERM)
+        raise Harmless(why.DATA_IN_TERM)
     name, parts = value.symbol.name, [_constant(part) for part in value.args]
     if name in (LIST, TUPLE):
         return f"[{'; '.join(parts)}]" if name == LIST else ", ".join(parts).join("()")

@@ -2,7 +2,8 @@
 
 It runs what OCaml would run while building a goal: constructor functions, plain parameters,
 closures. It stops at goals, which stay suspended as values. What it cannot run becomes an
-`Unknown` that keeps the user's text, so no spelling is ever guessed at.
+`Unknown` that keeps the user's text, so no spelling is ever guessed at. That is an `Effect`
+unless every step of it was run or is known to be harmless.
 """
 
 from __future__ import annotations
@@ -15,17 +16,17 @@ from ..scopes.scope import LIBRARY, Global
 from ..syntax import nodes as s
 from . import primitives
 from .data import construct, field_of, record
-from .effects import WILDCARD, Effects
 from .environment import Env, bind_recursive, environment
+from .forms import check_expansion
 from .makers import Makers, made_by
 from .matching import assign, match, optional
 from .values import (
     Args,
     Data,
-    Effect,
     EffectfulGoal,
     Function,
     GoalValue,
+    Harmless,
     Snippet,
     Stuck,
     Unknown,
@@ -42,6 +43,8 @@ from .values import (
 )
 
 MAX_STEPS = 100_000  # for one call with all that it calls; past that, it is left to the program
+STEPS_PER_BYTE = 100  # of a file, which has ten times `MAX_STEPS` besides
+MAX_REPEATED = 100  # steps of harmless code, which may come to run more often than it did
 MAX_NODES = 500_000  # of a value as a tree, which sharing can make exponential in the text
 
 
@@ -54,8 +57,10 @@ class _Huge(Stuck):
 
 
 class Evaluator:
-    def __init__(self) -> None:
-        self.effects = Effects()
+    def __init__(self, file_size: int) -> None:
+        self.spent = 0  # steps
+        self._allowance = 10 * MAX_STEPS + STEPS_PER_BYTE * file_size
+        self._once = 0  # the steps among those that defined globals
         self.constants: dict[int, Global] = {}  # the `id` of a term, and the global that holds it
         self._values: dict[Global, Value | None] = {}
         self.obstacles: dict[Global, Stuck] = {}  # why a global that has a definition is opaque
@@ -63,37 +68,39 @@ class Evaluator:
         self._relations: set[tuple[s.Expr, int]] = set()  # functions that make a goal of n args
         self._entered: set[tuple[s.Expr, int] | None] = set()
         self._endless: set[Value] = set()
-        self._steps: int | None = None
+        self._deadline: int | None = None  # of the outermost call
 
     def evaluate(self, expr: s.Expr, env: Env) -> Value:
         """Raises `Stuck` only for a huge value, or if `expr` has no text to fall back on."""
-        if self._steps is not None:
-            self._steps += 1
-            if self._steps > MAX_STEPS:
-                raise _Endless
+        start = self.spent - self._once
+        self.spent += 1
+        if self._deadline is not None and self.spent > self._deadline:
+            raise _Endless
         try:
             value = self._evaluate(expr, env)
             if value.size > MAX_NODES:
                 raise _Huge(why.HUGE_VALUE)
             return value
+        except _Huge:
+            raise
         except Stuck as stuck:
-            if not stuck.cause and expr.span.source.path != LIBRARY:
-                stuck.cause = expr
-            if not expr.span.verbatim or isinstance(stuck, _Huge):
-                raise
-            snippet = Snippet(expr, env.scope, (), cause=stuck.cause)
-            return self._classified(env.capture(Unknown, "", snippet, s.free_names(expr)), stuck)
+            cause = stuck.cause or (expr if expr.span.source.path != LIBRARY else None)
+            if not expr.span.verbatim:  # the code around it is cut short, so it is not `Harmless`
+                raise Stuck(stuck.reason, cause) from None
+            snippet = Snippet(expr, env.scope, (), cause=cause)
+            code = env.capture(Unknown, "", snippet, s.free_names(expr))
+            return self._unknown(code, stuck, start)
 
-    def _classified(self, code: Compound, stuck: Stuck) -> Value:
-        code = unknown(code, stuck.reason)
-        return Effect(code.symbol, code.args) if self.effects.possible(code) else code
+    def _unknown(self, code: Compound, stuck: Stuck, start: int) -> Value:
+        cheap = self.spent - self._once - start <= MAX_REPEATED
+        return unknown(code, stuck.reason, cheap and isinstance(stuck, Harmless))
 
     def _evaluate(self, expr: s.Expr, env: Env) -> Value:
         match expr:
             case s.Name(path=path):
                 if len(path) == 1 and path[0] in env.locals:
                     return env.locals[path[0]]
-                if path == (WILDCARD,):
+                if path == (s.WILDCARD,):
                     raise Stuck(why.WILDCARD)
                 return self.lookup(env.scope.resolve(Global, path))
             case s.Apply():
@@ -107,7 +114,7 @@ class Evaluator:
             case s.Lambda():
                 return env.close(Function, expr)
             case s.GoalForm():
-                return env.close(GoalValue, expr)
+                return self._form(expr, env)
             case s.Let(body=body):
                 return self.evaluate(body, self.bind(expr, env))
             case s.Open(body=body):
@@ -117,11 +124,21 @@ class Evaluator:
             case s.Record(fields=fields):
                 return record([(path, self.evaluate(it, env)) for path, it in fields], env.scope)
             case s.Field(record=whole, name=name):
-                return field_of(self.evaluate(whole, env), name)
+                return field_of(self.evaluate(whole, env), name, env.scope)
         assert isinstance(expr, s.Other)
-        raise Stuck(expr.what)
+        raise (Harmless if expr.pure else Stuck)(expr.what)
+
+    def _form(self, form: s.GoalForm, env: Env) -> Value:
+        check_expansion(self, form, env)
+        try:  # with no function around them, its goals are built right now
+            now = () if form.names or form.delayed else form.goals
+            effectful = any(has_effect(self.evaluate(goal, env)) for goal in now)
+        except Stuck:
+            effectful = True
+        return env.close(EffectfulGoal if effectful else GoalValue, form)
 
     def _application(self, expr: s.Apply, env: Env) -> Value:
+        start = self.spent - self._once
         function = self.evaluate(expr.function, env)
         args: Args = []
         for label, arg in expr.args:
@@ -131,9 +148,9 @@ class Evaluator:
             return self.apply(function, args)
         except Stuck as stuck:
             # The user's text is kept as it is. Our own would only obscure the call.
-            if _is_users(expr) or any(has_effect(arg) for _, arg in args):
+            if _is_users(expr) or isinstance(stuck, _Huge):
                 raise
-            return self._classified(applied(Unknown, function, args), stuck)
+            return self._unknown(applied(Unknown, function, args), stuck, start)
 
     def _argument(self, expr: s.Expr, receiver: Value, env: Env) -> Value:
         injected = primitives.name_of(receiver) in ("inj", "wrap")
@@ -187,11 +204,14 @@ class Evaluator:
         """What a global is defined as, or None if it is opaque."""
         if entity not in self._values:
             self._values[entity] = None
+            start = self.spent - self._once
             try:
                 value = self._values[entity] = self._define(entity)
             except Stuck as stuck:
                 self.obstacles[entity] = stuck
                 return None
+            finally:
+                self._once = self.spent - start
             if isinstance(value, Con):
                 self.constants.setdefault(id(value), entity)
         return self._values[entity]
@@ -250,7 +270,7 @@ class Evaluator:
         finally:
             self._entered.discard(key)
         if isinstance(result, Unknown):
-            raise stuck_on(result)
+            raise stuck_on(result, Stuck if has_effect(result) else Harmless)
         if self.is_goal(result) and not inline:
             if isinstance(result, EffectfulGoal):
                 return applied(EffectfulGoal, head, args)
@@ -265,7 +285,7 @@ class Evaluator:
         if isinstance(result, Con) and (maker := self._makers.of(entity)):
             return Con(maker.symbol, result.args)
         if entity.sealed:
-            raise Stuck(why.SEALED.of(entity.path[-1]))
+            raise (Stuck if has_effect(result) else Harmless)(why.SEALED.of(entity.path[-1]))
         return result
 
     def is_goal(self, value: Value) -> bool:
@@ -278,17 +298,19 @@ class Evaluator:
 
     def call(self, head: Value, args: Args) -> Value:
         """Enter `head`, even if it is a relation."""
-        if self._steps is not None:
+        if self._deadline is not None:
             return self._call(head, args)
         key = applied(Unknown, head, args)
-        self._steps = 0
+        # When the file's allowance is gone, there is still enough for an ordinary relation.
+        most = MAX_STEPS if self.spent < self._allowance else MAX_STEPS // 100
+        self._deadline = self.spent + most
         try:
             if key not in self._endless:
                 return self._call(head, args)
         except (_Endless, RecursionError):
             self._endless.add(key)
         finally:
-            self._steps = None
+            self._deadline = None
         raise Stuck(why.TOO_LONG)
 
     def _call(self, head: Value, args: Args) -> Value:
@@ -320,7 +342,7 @@ class Evaluator:
             if value is None or not match(param.pattern, value, bound):
                 raise Stuck(why.MATCH_FAILS)
         result = self.evaluate(snippet.expr.body, env.bind(bound))
-        return self.apply(result, rest) if rest else result
+        return self.apply(pure(result), rest) if rest else result
 
 
 def _is_users(expr: s.Expr) -> bool:

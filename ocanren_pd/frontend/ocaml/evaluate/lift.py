@@ -48,6 +48,7 @@ from .values import (
     applied,
     as_term,
     global_of,
+    has_effect,
     items_of,
     positional,
     ref,
@@ -55,9 +56,14 @@ from .values import (
     snippet_of,
     unapply,
 )
+from .wildcards import Wildcards
 
 MAX_NESTED_INSTANCES = 40  # of one function, each inside the last
 MAX_GOALS = 50_000  # lifted for one entry
+# Closures can double the instances at each level of nesting. So an entry may spend only this much
+# on the functions that it has lifted before, and `REPEATS` times what it spent on new ones.
+MAX_REPEATED_WORK = 4_000  # goals, and nodes of shapes
+REPEATS = 20
 
 
 class _Grows(Exception):
@@ -96,13 +102,18 @@ class Lifter:
         self.evaluator = evaluator
         self.program: dict[Relation, Definition] = {}
         self.closed: set[Relation] = set()  # their bodies would not type-check elsewhere
+        self.wildcards = Wildcards()
         self._instances: dict[Value, Relation] = {}
         self._open: dict[object, list[Value]] = {}  # the shapes being lifted, by function
         self._goals = 0
+        self._seen: set[object] = set()  # the functions lifted for this entry
+        self._repeating = False
+        self._credit = 0
         self._probing = False
 
     def entry(self, value: Value) -> Goal:
         self._goals, count = 0, len(self._instances)
+        self._seen, self._credit = set(), MAX_REPEATED_WORK
         try:
             return self._goal(value)
         except (TooManyGoals, TooLarge):
@@ -111,20 +122,31 @@ class Lifter:
 
     def _forget(self, count: int) -> None:
         """Drop the newer relations: they may call one that will never be defined."""
-        for shape in list(islice(self._instances, count, None)):
+        for shape in self._newer(count):
             self.program.pop(self._instances.pop(shape), None)
+
+    def _newer(self, count: int) -> list[Value]:
+        return list(islice(reversed(self._instances), max(len(self._instances) - count, 0)))
+
+    def _charge(self, work: int) -> None:
+        self._credit += -work if self._repeating else REPEATS * work
+        if self._credit < 0 or self._goals > MAX_GOALS:
+            raise TooManyGoals
 
     def _goal(self, value: Value) -> Goal:
         self._goals += 1
-        if self._goals > MAX_GOALS:
-            raise TooManyGoals
+        self._charge(1)
         snippet = snippet_of(value)
         try:
-            if isinstance(value, GoalValue) and snippet:
-                return self._form(value)
+            if isinstance(value, GoalValue) and snippet and isinstance(snippet.expr, s.GoalForm):
+                return self._form(value, snippet.expr)
             if self.evaluator.is_goal(value):
                 head, args = unapply(value)
                 entity = global_of(head)
+                if entity and entity.primitive == "wc":
+                    return self.wildcards.barrier(value, self._opened)
+                if entity and entity.primitive in ("unify", "diseq") and has_effect(value):
+                    return Barrier(*shape_of(value))
                 if entity and entity.primitive:
                     return self._primitive(entity.primitive, [arg for _, arg in args])
                 return self._call(applied(GoalValue, head, args))
@@ -133,27 +155,26 @@ class Lifter:
                 raise
         return Barrier(*shape_of(value))
 
-    def _form(self, value: Compound) -> Goal:
-        snippet = snippet_of(value)
-        assert snippet and isinstance(snippet.expr, s.GoalForm)
-        form, env = snippet.expr, environment(value)
-        if form.delayed:
-            # The extensions expand to whatever these names mean, and `fresh` may be a function.
-            joiner = ["?&"] if len(form.goals) > 1 else []
-            for name in ["delay", *joiner]:
-                if name in env.locals or not self._is_primitive(env.scope.resolve(Global, (name,))):
-                    raise Stuck(why.REDEFINED.of(name))
-            if form.keyword in env.locals or env.scope.find(Global, form.keyword):
-                raise Stuck(why.KEYWORD_IS_FUNCTION.of(form.keyword))
-        new = [Var(name.split()[0]) for name in form.names]
-        env = env.bind(dict(zip(form.names, new, strict=True)))
-        goals = tuple([self._goal(self.evaluator.evaluate(goal, env)) for goal in form.goals])
-        body = goals[0] if len(goals) == 1 else Conj(goals)
+    def _form(self, value: Compound, form: s.GoalForm) -> Goal:
+        if form.wild:
+            return self.wildcards.barrier(value, self._opened)
+        new, body = self._opened(value)
+        if form.keyword == s.WILDCARD and not isinstance(body, Unify):
+            raise Stuck(why.WILDCARD)
         return fresh(new, Delay(body) if form.delayed else body)
 
-    def _is_primitive(self, entity: Global) -> bool:
-        meant = global_of(self.evaluator.lookup(entity))
-        return bool(meant and meant.primitive)
+    def _opened(self, value: Value) -> tuple[list[Var], Goal]:
+        """The variables that a form or a `wc` makes, and the goal under them."""
+        snippet = snippet_of(value)
+        assert isinstance(value, Compound)
+        if not (snippet and isinstance(snippet.expr, s.GoalForm)):
+            new = [Var("any")]
+            return new, self._goal(self.evaluator.apply(value.args[1], positional(new)))
+        form = snippet.expr
+        new = [Var(name.split()[0]) for name in form.names]
+        env = environment(value).bind(dict(zip(form.names, new, strict=True)))
+        goals = tuple([self._goal(self.evaluator.evaluate(goal, env)) for goal in form.goals])
+        return new, goals[0] if len(goals) == 1 else Conj(goals)
 
     def _primitive(self, name: str, args: list[Value]) -> Goal:
         match name.split(), args:
@@ -183,9 +204,12 @@ class Lifter:
             outer = self._open.setdefault(function, [])
             if len(outer) >= MAX_NESTED_INSTANCES or sum(embeds(it, shape) for it in outer) > 1:
                 raise _Grows(function)
-            count = len(self._instances)
+            count, repeating = len(self._instances), self._repeating
             outer.append(shape)
+            self._repeating = function in self._seen
+            self._seen.add(function)
             try:
+                self._charge(shape.size if self._repeating else 0)
                 self._define(shape)
             except (_Grows, Stuck) as error:
                 self._forget(count)
@@ -194,6 +218,9 @@ class Lifter:
                 raise
             finally:
                 outer.pop()
+                if not outer:
+                    del self._open[function]
+                self._repeating = repeating
             call = Call(self._instances[shape], terms)
             self._keep_to_this_call(call.relation, count)
             return call
@@ -204,8 +231,10 @@ class Lifter:
 
         `allo valido` may be polymorphic, but inside `valido`'s `let rec` it has a single type.
         """
-        open_groups = {_group(shapes[0]) for shapes in self._open.values() if shapes}
-        new = [it for it in islice(self._instances, count, None) if _group(it) not in open_groups]
+        if is_unspecialized(relation.code):
+            return
+        open_groups = {_group(shapes[0]) for shapes in self._open.values()}
+        new = [it for it in self._newer(count) if _group(it) not in open_groups]
         helpers = [shape for shape in new if not is_unspecialized(shape)]
         if relation.code in helpers and not self._is_complete(relation):
             for shape in helpers:

@@ -18,6 +18,7 @@ from .values import (
     EffectfulGoal,
     Function,
     GoalValue,
+    Harmless,
     Stuck,
     Unknown,
     Value,
@@ -38,8 +39,8 @@ MAX_NAT = 200_000  # a larger `Std.nat` is an opaque term
 
 # The arity of each primitive that builds a goal. `lift.py` gives them their meaning.
 GOALS = {"unify": 2, "diseq": 2, "conj": 2, "disj": 2, "conde": 1, "all": 1, "delay": 1}
-GOALS |= {f"fresh {count}": 1 for count in range(1, 6)} | {"success": 0, "failure": 0}
-_CONNECTIVES = ("conj", "disj", "conde", "all")
+GOALS |= {f"fresh {count}": 1 for count in range(1, 6)} | {"success": 0, "failure": 0, "wc": 1}
+_STRICT_GOALS = ("conj", "disj", "conde", "all", "unify", "diseq")
 
 Apply: TypeAlias = Callable[[Value, Args], Value]
 
@@ -61,8 +62,8 @@ _UNARY = ("inj", "wrap", "nat")
 
 
 def arity(primitive: str) -> int:
-    if primitive.startswith("term "):
-        return int(primitive.split()[2])
+    if primitive.startswith(("term ", "harmless ")):
+        return int(primitive.split()[-1])
     return GOALS.get(primitive, 1 if primitive in _UNARY else 2)
 
 
@@ -87,7 +88,7 @@ def apply(function: Global, args: Args, call: Apply) -> Value:
         raise Stuck(why.TOO_MANY_ARGUMENTS)
     if name in ("conde", "all") and not items_of(values[0]):
         raise Stuck(why.NO_GOALS)
-    if name in _CONNECTIVES and any(map(has_effect, values)):
+    if name in _STRICT_GOALS and any(map(has_effect, values)):
         return applied(EffectfulGoal, ref(function), args)
     values = [pure(value) for value in values]
     if name in GOALS:
@@ -97,13 +98,21 @@ def apply(function: Global, args: Args, call: Apply) -> Value:
 
 def _compute(function: Global, args: list[Value], call: Apply) -> Value:
     def mapped(each: Value, items: Value) -> list[Value]:
-        return [pure(call(each, positional([item]))) for item in items_of(items)]
+        try:
+            return [pure(call(each, positional([item]))) for item in items_of(items)]
+        except Harmless as stuck:  # which says nothing of the other items
+            raise Stuck(stuck.reason, stuck.cause) from None
+
+    if _is_harmless(function.primitive, args):
+        opaque = function.primitive.startswith("harmless ")
+        raise Harmless(why.OPAQUE.of(".".join(function.path[-2:])) if opaque else why.UNKNOWN_DATA)
 
     match function.primitive, args:
         case "inj", [value]:
             return inject(function, value)
         case "wrap", _:  # `lift` and `distrib` of OCanren 0.2, which only `inj` looks into
-            return unknown(applied(Unknown, ref(function), positional(args)), why.NOT_INJECTED)
+            wrapped = applied(Unknown, ref(function), positional(args))
+            return unknown(wrapped, why.NOT_INJECTED, harmless=True)
         case "nat", [value] if _int(value) <= MAX_NAT:
             return logic_nat(_int(value))
         case "list", [each, items]:
@@ -125,10 +134,27 @@ def _compute(function: Global, args: list[Value], call: Apply) -> Value:
     raise Stuck(why.OUT_OF_RANGE)
 
 
+def _is_harmless(primitive: str, args: list[Value]) -> bool:
+    """Whether it is a step that we cannot take, and that takes constant time and cannot raise."""
+    numbers = list(map(_number, args))
+    if primitive.startswith("harmless ") or None not in numbers:
+        return primitive.startswith("harmless ")
+    if primitive in ("/", "mod"):
+        return bool(numbers[1])
+    # Against anything but an integer, a comparison may raise or walk far.
+    compares = primitive in (*_COMPARISONS, "=") and numbers != [None, None]
+    return compares or primitive in _ARITHMETIC
+
+
+def _number(value: Value) -> int | None:
+    is_number = isinstance(value, Data) and re.fullmatch(r"-?[0-9]+", value.symbol.name)
+    return int(value.symbol.name) if isinstance(value, Data) and is_number else None
+
+
 def _int(value: Value) -> int:
-    if isinstance(value, Data) and re.fullmatch(r"-?[0-9]+", value.symbol.name):
-        return int(value.symbol.name)
-    raise Stuck(why.UNKNOWN_DATA)
+    if (number := _number(value)) is None:
+        raise Stuck(why.UNKNOWN_DATA)
+    return number
 
 
 def _equal(left: Value, right: Value) -> bool:
@@ -141,5 +167,5 @@ def _equal(left: Value, right: Value) -> bool:
 def _field(value: Value) -> Value:
     """A constructor over plain data is opaque as a whole: `===` cannot take that data apart."""
     if isinstance(value, Data):
-        raise Stuck(why.DATA_IN_TERM)
+        raise Harmless(why.DATA_IN_TERM)
     return as_term(value)

@@ -28,6 +28,10 @@ class Stuck(why.Refusal):
         self.cause = cause  # the innermost of the user's expressions that needs it
 
 
+class Harmless(Stuck):
+    """All has been evaluated but a last step, which is known to be total, cheap and pure."""
+
+
 class Snippet(NamedTuple):
     """An expression where it stands. The value's arguments are those of its local `names`."""
 
@@ -70,19 +74,19 @@ class GoalValue(Compound):
 
 
 class Unknown(Compound):
-    """Pure code that we cannot evaluate. `stuck_on` says why."""
+    """Code that we cannot evaluate. `stuck_on` says why. Unless an `Effect`, it is harmless."""
 
     __slots__ = ()
 
 
 class Effect(Unknown):
-    """Code that may do something when it is evaluated, so it is never moved or copied."""
+    """Code that may print, raise, loop or take long, so it runs where and as often as it did."""
 
     __slots__ = ()
 
 
 class EffectfulGoal(GoalValue):
-    """A conjunction or disjunction with an `Effect` among its goals."""
+    """A goal that runs an `Effect` while it is built."""
 
     __slots__ = ()
 
@@ -154,21 +158,28 @@ class _Obstacle(Symbol):
     reason: why.Reason = why.UNKNOWN_DATA
 
 
-def unknown(code: Compound, reason: why.Reason) -> Unknown:
-    return Unknown(_Obstacle(str(reason), code.symbol.code, reason), code.args)
+def unknown(code: Compound, reason: why.Reason, harmless: bool) -> Unknown:
+    kind = Unknown if harmless else Effect
+    return kind(_Obstacle(str(reason), code.symbol.code, reason), code.args)
 
 
-def stuck_on(value: Compound) -> Stuck:
+def stuck_on(value: Compound, kind: type[Stuck] = Stuck) -> Stuck:
     snippet = snippet_of(value)
-    reason = value.symbol.reason if isinstance(value.symbol, _Obstacle) else why.UNKNOWN_DATA
-    return Stuck(reason, snippet.cause if snippet else None)
+    reason = value.symbol.reason if isinstance(value.symbol, _Obstacle) else why.EFFECT
+    return kind(reason, snippet.cause if snippet else None)
 
 
 def pure(value: Value) -> Value:
     """`value`, if it may be copied or dropped."""
     if has_effect(value):
-        raise stuck_on(value) if isinstance(value, Effect) else Stuck(why.EFFECT)
+        raise stuck_on(_first_effect(value))
     return value
+
+
+def _first_effect(value: Value) -> Compound:
+    assert isinstance(value, Compound)
+    inner = None if isinstance(value, Effect) else next(filter(has_effect, value.args), None)
+    return _first_effect(inner) if inner else value
 
 
 def shape_of(value: Value) -> tuple[Value, tuple[Term, ...]]:

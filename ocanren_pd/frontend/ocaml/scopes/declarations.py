@@ -54,7 +54,17 @@ def declare(tree: Tree, item: Node, path: s.Path, injected: bool, library: bool)
             fields = [tree.text(part) for part in parts(node)[1:]]
             entity.plain = not injected and any(map(_PLAIN_TYPE.fullmatch, fields))
             entity.arity, entity.library = len(fields), library
+            # A GADT may have existential types, and an extension may rename another constructor.
+            extension = item.type == "exception_definition" or "+=" in _words(node.parent, 2)
+            entity.opaque = extension or ":" in _words(node, 1)
     return members
+
+
+def _words(node: Node | None, depth: int) -> list[str]:
+    """The kinds of the children of `node`, and of its ancestors below `depth`."""
+    if node is None or not depth:
+        return []
+    return [it.type for it in node.children] + _words(node.parent, depth - 1)
 
 
 def constructor_functions(tree: Tree, item: Node, distrib: bool) -> Iterator[s.Binding]:

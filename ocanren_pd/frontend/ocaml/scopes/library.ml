@@ -1,8 +1,9 @@
 (* What we know of OCaml's library and of OCanren, read like any user's module.
 
    An [external] names a primitive of the evaluator. Names that are bound to [opaque] stay so.
-   The relations are models: they have OCanren's answers, and its order of calls, so they also
-   finish when OCanren's do. Types only declare constructors. *)
+   "harmless n" is a function of n arguments that we do not run, and that has no effect, cannot
+   raise and takes constant time. The relations are models: they have OCanren's goals, nested
+   and ordered as there, so they give the same stream. Types only declare constructors. *)
 
 module Stdlib = struct
   type 'a option = None | Some of 'a
@@ -22,6 +23,23 @@ module Stdlib = struct
   external ( @ ) : _ = "@"
   external ( @@ ) : _ = "@@"
   external ( |> ) : _ = "|>"
+  external ( +. ) : _ = "harmless 2"
+  external ( -. ) : _ = "harmless 2"
+  external ( *. ) : _ = "harmless 2"
+  external ( /. ) : _ = "harmless 2"
+  external ( land ) : _ = "harmless 2"
+  external ( lor ) : _ = "harmless 2"
+  external ( lxor ) : _ = "harmless 2"
+  external ( lsl ) : _ = "harmless 2"
+  external ( lsr ) : _ = "harmless 2"
+  external ( asr ) : _ = "harmless 2"
+  external ( ~-. ) : _ = "harmless 1"
+  external float : _ = "harmless 1"
+  external float_of_int : _ = "harmless 1"
+  external int_of_float : _ = "harmless 1"
+  external int_of_char : _ = "harmless 1"
+  external string_of_int : _ = "harmless 1"
+  external string_of_bool : _ = "harmless 1"
 
   let not b = if b then false else true
   let ( && ) a b = if a then b else false
@@ -101,6 +119,11 @@ module OCanren = struct
   external failure : _ = "failure"
   external delay : _ = "delay"
   external call_fresh : _ = "fresh 1"
+  external wc : _ = "wc"
+  external only_head : _ = "harmless 1"
+  external condo2 : _ = "harmless 2"
+  external structural : _ = "harmless 3"
+  external debug_var : _ = "harmless 3"
 
   module Fresh = struct
     external one : _ = "fresh 1"
@@ -128,7 +151,7 @@ module OCanren = struct
   module Fmap5 = Fmap
   module Fmap6 = Fmap
 
-  let only_head, condo2, structural, debug_var, trace_diseq, wc, run, reify, prj_exn = opaque
+  let trace_diseq, run, reify, prj_exn = opaque
   let q, qr, qrs, qrst, qrstu, one, two, three, four, five, succ, to_logic, from_logic = opaque
 
   module Tabling = struct
@@ -255,7 +278,7 @@ module OCanren = struct
       let rec appendo xs ys zs =
         conde
           [ xs === empty &&& (ys === zs)
-          ; Fresh.three (fun h t rest -> xs === h % t &&& (zs === h % rest) &&& appendo t ys rest)
+          ; Fresh.three (fun h t rest -> xs === h % t &&& (h % rest === zs) &&& appendo t ys rest)
           ]
 
       let rec reverso xs ys =
@@ -282,13 +305,14 @@ module OCanren = struct
       let rec mapo each xs ys =
         conde
           [ xs === empty &&& (ys === empty)
-          ; Fresh.four (fun x xt y yt ->
-              xs === x % xt &&& (each x y &&& mapo each xt yt &&& (ys === y % yt)))
+          ; Fresh.two (fun x xt ->
+              xs === x % xt
+              &&& Fresh.two (fun y yt -> each x y &&& mapo each xt yt &&& (ys === y % yt)))
           ]
 
       let filtero test xs kept =
         let step x later all =
-          conde [ test x !!true &&& (all === x % later); test x !!false &&& (later === all) ]
+          conde [ test x !!true &&& (x % later === all); test x !!false &&& (later === all) ]
         in
         foldro step empty xs kept
 
@@ -296,7 +320,7 @@ module OCanren = struct
         conde
           [ xs === empty &&& (found === absent)
           ; Fresh.two (fun h t ->
-              xs === h % t
+              h % t === xs
               &&& conde
                     [ test h !!true &&& (found === Option.some h)
                     ; test h !!false &&& lookupo test t found
@@ -322,7 +346,7 @@ module OCanren = struct
     let nat_list numbers = list nat numbers
     let eqo a b r = conde [ a === b &&& (r === !!true); a =/= b &&& (r === !!false) ]
     let neqo a b r = conde [ a =/= b &&& (r === !!true); a === b &&& (r === !!false) ]
-    let structural, debug_var, only_head = opaque
+    let structural, debug_var, only_head = structural, debug_var, only_head
   end
 end
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import itemgetter
 from typing import TypeAlias, TypeVar
 
@@ -38,13 +38,14 @@ class Global(Entity):
 @dataclass(eq=False, slots=True)
 class Constructor(Entity):
     plain: bool = False  # it has a field that cannot be logical, such as an int
+    opaque: bool = False  # its fields may differ in type from use to use, or its name may lie
     arity: int | None = None
     library: bool = False
     _twin: Constructor | None = None
 
     def or_namesake(self) -> Constructor:
         """Stands for whichever of this name the type checker picks. No path resolves to it."""
-        self._twin = self._twin or Constructor(self.path, plain=self.plain, arity=self.arity)
+        self._twin = self._twin or replace(self, library=False)
         return self._twin
 
 

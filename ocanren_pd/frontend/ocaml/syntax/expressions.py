@@ -8,6 +8,7 @@ from tree_sitter import Node
 
 from .... import reasons as why
 from . import nodes as s
+from .forms import delayed, with_wildcards
 from .literals import literal
 from .nodes import Expr, Pattern, Span
 from .patterns import read_pattern
@@ -30,8 +31,7 @@ def expression(tree: Tree, node: Node) -> Expr:
     match kind:
         case "parenthesized_expression" | "typed_expression" if len(inner) <= 2:
             value = expression(tree, inner[0])
-            if isinstance(value, s.Construct) and kind == "typed_expression":
-                value.annotated = True
+            value.annotated |= kind == "typed_expression"
             return value
         case "empty_list":
             return s.Construct(span, (s.LIST,), ())
@@ -140,12 +140,12 @@ def _application(tree: Tree, span: Span, head: Node, args: list[Node]) -> Expr:
     arguments = tuple([_argument(tree, it) for it in args])
     goals = tuple(arg for label, arg in arguments if not label)
     if keyword == "defer" and len(goals) == len(args) == 1:
-        return s.GoalForm(span, keyword, (), goals, delayed=True)
+        return delayed(span, keyword, (), goals, tree.syntax)
     if keyword == "fresh" and len(goals) == len(args) > 1:
         names = _variables(goals[0])
         if names is not None:
-            return s.GoalForm(span, keyword, names, goals[1:], delayed=True)
-    return s.Apply(span, expression(tree, head), arguments)
+            return delayed(span, keyword, names, goals[1:], tree.syntax)
+    return with_wildcards(s.Apply(span, expression(tree, head), arguments))
 
 
 def _argument(tree: Tree, node: Node) -> tuple[str, Expr]:
@@ -196,8 +196,7 @@ def _function(tree: Tree, span: Span, node: Node) -> Expr:
     params = tuple(_param(tree, part) for part in parts(node) if part.type == "parameter")
     body = expression(tree, field(node, "body"))
     if not params:
-        if isinstance(body, s.Construct) and node.child_by_field_name("type"):
-            body.annotated = True
+        body.annotated |= node.child_by_field_name("type") is not None
         return body
     if isinstance(body, s.Lambda):
         return s.Lambda(span, params + body.params, body.body)
@@ -268,4 +267,5 @@ def _variables(expr: Expr) -> tuple[str, ...] | None:
 
 
 def _operation(span: Span, operator: str, left: Expr, right: Expr) -> Expr:
-    return s.Apply(span, s.Name(span.derived(), (operator,)), (("", left), ("", right)))
+    function = s.Name(span.derived(), (operator,))
+    return with_wildcards(s.Apply(span, function, (("", left), ("", right))))

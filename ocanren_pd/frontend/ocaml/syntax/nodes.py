@@ -12,6 +12,7 @@ from typing import NamedTuple
 from ....errors import Location
 from ....files.source import Source
 from ....reasons import Reason
+from ..settings import Syntax
 
 Path = tuple[str, ...]
 
@@ -49,6 +50,7 @@ class Pattern(NamedTuple):
 @dataclass(eq=False, slots=True)
 class Expr:
     span: Span
+    annotated: bool = field(default=False, init=False)  # with a type, which the span leaves out
     _free: tuple[str, ...] | None = field(default=None, init=False, repr=False)
 
 
@@ -89,10 +91,10 @@ class Construct(Expr):
 
     path: Path
     parts: tuple[Expr, ...]
-    annotated: bool = False
 
 
 TUPLE, LIST, PREPEND = ",", "[;]", "::"
+WILDCARD = "__"
 A_MODULE = "a module"  # among a pattern's names: it unpacks one, so any path may change meaning
 
 
@@ -153,12 +155,18 @@ class Open(Expr):
 
 @dataclass(eq=False, slots=True)
 class GoalForm(Expr):
-    """`fresh`, `defer` or `ocanren { }`: new variables, perhaps a delay, and a conjunction."""
+    """What a preprocessor makes into new variables, perhaps a delay, and a conjunction.
+
+    The `keyword` is `fresh`, `defer`, `ocanren`, or `__` for a `===` or `=/=` that has some.
+    """
 
     keyword: str
     names: tuple[str, ...]
     goals: tuple[Expr, ...]
     delayed: bool
+    expansion: tuple[tuple[Path, str], ...] = ()  # the names that it needs, with their primitives
+    syntax: Syntax | None = None
+    wild: bool = False  # its variables are wildcards, as those of `wc`
 
 
 @dataclass(eq=False, slots=True)
@@ -202,6 +210,8 @@ def free_names(expr: Expr) -> tuple[str, ...]:
         else:
             parts = scoped_parts(expr)
             names = [name for it, bound in parts for name in free_names(it) if name not in bound]
+            if isinstance(expr, GoalForm):
+                names += [path[0] for path, _ in expr.expansion if len(path) == 1]
             expr._free = tuple(dict.fromkeys(names))
     return expr._free
 
