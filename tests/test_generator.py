@@ -62,9 +62,9 @@ def test_native_code_prints_what_bytecode_does(toolchain, tmp_path):
 @pytest.mark.parametrize(
     ("before", "after"),
     [
-        ("#ask q\n#answer 1\n#answer 2\n#done 0", "#ask q\n#answer 2\n#answer 1\n#done 0"),
-        ("#ask q\ne1\n#answer 1\n#done 0", "#ask q\n#answer 1\ne1\n#done 0"),
-        ('#ask q\n#answer "g1_1"\n#done 0', '#ask q\n#answer "g1_2"\n#done 0'),
+        ("#ask q\n#answer 1\n#answer 2\n#done 0 0", "#ask q\n#answer 2\n#answer 1\n#done 0 0"),
+        ("#ask q\ne1\n#answer 1\n#done 0 0", "#ask q\n#answer 1\ne1\n#done 0 0"),
+        ('#ask q\n#answer "g1_1"\n#done 0 0', '#ask q\n#answer "g1_2"\n#done 0 0'),
         ("#sample q\n#answer 1\n#cut", "#sample q\n#answer 2\n#cut"),
         ("#ask q\ne1\n#raised Exit\n#total 1", "#ask q\n#raised Exit\n#total 0"),
     ],
@@ -75,8 +75,13 @@ def test_what_depends_on_the_order_counts_only_when_it_is_kept(before, after):
 
 
 def test_a_name_that_is_supplied_twice_is_another_answer():
-    once, twice = (f'#ask q\n#answer "g1_1" "g1_{n}"\n#done 0' for n in (1, 2))
+    once, twice = (f'#ask q\n#answer "g1_1" "g1_{n}"\n#done 0 0' for n in (1, 2))
     assert compare(once, twice, ordered=False).kind == "answers"
+
+
+def test_one_more_costly_value_shows_among_many():
+    before, after = (f"#ask q\n#done {n * 60_000} {n * 60_000}" for n in (9, 10))
+    assert compare(before, after, ordered=False).kind == "allocation"
 
 
 def test_a_seed_fixes_the_file():

@@ -68,11 +68,14 @@ def over_a_list(at: Place, _: Type) -> str:
     return at.call("fold_left", at.call("+"), "0", numbers(at))
 
 
-@form(4, "costly", "int", leaf=True)
+@form(1, "costly", "int", leaf=True)
 def costly(at: Place, _: Type) -> str:
     """Pure, but it allocates enough for one more evaluation to show."""
-    if at.chance(0.97):  # the optimizer tries to run the other, which takes it a second
-        count = f"(Stdlib.Array.length (Stdlib.Array.make {at.between(60_000, 60_003)} 0))"
+    size = at.between(60_000, 60_003)
+    if at.chance(0.7):
+        count = f"(Stdlib.String.length (Stdlib.String.make {size * 8 + size % 4} 'a'))"
+    elif at.chance(0.9):  # the optimizer tries to run the last, which takes it a second
+        count = f"(Stdlib.Array.length (Stdlib.Array.make {size} 0))"
     else:
         count = at.call(
             "length", at.call("init", str(at.between(9_000, 9_003)), "Stdlib.Option.some")

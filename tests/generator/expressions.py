@@ -10,7 +10,7 @@ from .model import (
     GOAL,
     INT,
     INT_TERM,
-    NAME_TERM,
+    NAME,
     UNIT,
     Module,
     Path,
@@ -201,14 +201,30 @@ def lambda_(at: Place, type: Type) -> str:
     return group(f"fun {' '.join(patterns)} ->", body)
 
 
+def noticeable(at: Place) -> tuple[str, Type] | None:
+    """Often, a plain value or a term of which one can tell how many times it is computed."""
+    types = {"costly": INT, "exceptions": INT, "supplies": NAME}
+    features = [feature for feature in types if at.has(feature, 0.5)]
+    if not features:
+        return None
+    feature = at.pick(features)
+    type = types[feature]
+    forms = [it[0] for it in _FORMS if it[2] == feature and type.name in it[3]]
+    if (text := at.pick(forms)(replace(at, depth=0), type)) is None:
+        return None
+    text = piece(text, _LEAST[type.name])
+    return (at.call("!!", text), Type("term", (type,))) if at.chance(0.6) else (text, type)
+
+
 @form(5, types="goal")
 @form(0.3)
 def let(at: Place, type: Type) -> str:
     options = [at.term_type(), INT_TERM, at.plain_type()]
-    options += [NAME_TERM] * at.has("supplies") + [INT] * at.has("costly")
     options += [at.pick([GOAL, at.function_type()])] * (type == GOAL)
-    [value] = at.variables([at.pick(options)])
-    bound = expression(replace(at, depth=1 if type.result == GOAL else at.depth), value.type)
+    if (found := noticeable(at)) is None:
+        kind = at.pick(options)
+        found = expression(replace(at, depth=1 if type.result == GOAL else at.depth), kind), kind
+    bound, [value] = found[0], at.variables([found[1]])
     inner = replace(at, depth=at.depth + (type == GOAL and at.chance(0.7))).seeing(value)
     body = (lambda_ if type.params else expression)(inner, type)
     pattern = binder(at, value)

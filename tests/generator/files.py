@@ -18,6 +18,7 @@ from .model import (
     ANY,
     CELL,
     COUNTER,
+    FORMAT,
     GOAL,
     INT,
     NAME,
@@ -175,7 +176,8 @@ def _relation(into: Structure) -> None:
 def _recursive(into: Structure) -> None:
     at = replace(into.at, depth=into.at.pick([0, 0, 1]))
     value, again = recursive(at, at.name(library.RELATIONS))
-    if at.chance(0.8):
+    # A literal is a format only where the function's type is known, and a later one's is not.
+    if at.chance(0.8) or FORMAT in value.type.params:
         hidden = at.bind({value.name: None})
         text = goals.recursion(hidden, value.type, again, [value.name])
         into.add(f"let rec {value.name} {text}", value)

@@ -66,11 +66,11 @@ def unification(at: Place, _: Type) -> str:
 
 @form(16, types="goal", leaf=True)
 def employ(at: Place, type: Type) -> str | None:
-    """A goal that depends on a plain value or a function, which would otherwise seldom matter."""
+    """A goal that depends on a plain value, an atom or a function. Else few of them matter."""
 
     def idle(it: Value) -> bool:
         own = it.type and not it.library and not it.generic and it.used < 2
-        return own and (it.type.params or not it.type.logic)
+        return own and (it.type.name == "term" or not it.type.logic)
 
     paths = [it for it in at.values(idle) if it.target.type.result.name in _EMPLOYED]
     if not paths or at.depth < -1:

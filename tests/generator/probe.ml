@@ -78,6 +78,11 @@ let words () =
   let minor, promoted, major = Gc.counters () in
   minor +. major -. promoted
 
+(* Large blocks skip the minor heap. Costly expressions make them, and a search does not. *)
+let large_words () =
+  let _, promoted, major = Gc.counters () in
+  major -. promoted
+
 exception Enough
 
 (* Prints each state that reaches it, and fails. [spent] gets the words that this took. *)
@@ -106,9 +111,9 @@ let observe ~limit spent term =
 
 let search kind label goal =
   Printf.printf "#%s %s\n%!" kind label;
-  let spent = ref 0. and start = words () in
+  let spent = ref 0. and start = words () and large = large_words () in
   match Stream.take (run q (goal spent) ignore) with
-  | _ -> Printf.printf "#done %.0f\n%!" (words () -. start -. !spent)
+  | _ -> Printf.printf "#done %.0f %.0f\n%!" (words () -. start -. !spent) (large_words () -. large)
   | exception Enough -> print_endline "#cut"
   | exception Assert_failure _ -> print_endline "#raised Assert_failure"
   | exception e -> print_endline ("#raised " ^ Printexc.to_string e)

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-# Specializing may cost a little more, but one more run of a `costly` expression goes past this.
+# Specializing may cost somewhat more. In large blocks it gets no factor, so that one more run of
+# a `costly` expression shows however many there were.
 _ALLOWED_FACTOR, _ALLOWED_WORDS = 2, 40_000
 
 
@@ -23,6 +24,7 @@ class Section:
     lines: list[str] = field(default_factory=list)
     ending: str = "done"
     words: int = 0
+    large: int = 0  # those of the words that are in large blocks
 
     def only(self, mark: str) -> Counter[str]:
         """The lines with that mark; with "", the effects."""
@@ -38,7 +40,8 @@ def parse(output: str) -> list[Section]:
             sections.append(Section(rest, endless=mark == "#sample"))
         elif mark in ("#done", "#cut", "#raised"):
             sections[-1].ending = "done" if mark == "#done" else line[1:]
-            sections[-1].words = int(rest) if mark == "#done" else 0
+            if mark == "#done":
+                sections[-1].words, sections[-1].large = map(int, rest.split())
             sections.append(Section())
         else:
             sections[-1].lines.append(line)
@@ -67,7 +70,7 @@ def compare(before: str, after: str, ordered: bool) -> Fault | None:
         if ordered and one.lines != other.lines:
             was, now = next(it for it in zip(one.lines, other.lines, strict=True) if it[0] != it[1])
             return Fault("order", f"{one.label}: {now!r} came in place of {was!r}")
-        if other.words > _ALLOWED_FACTOR * one.words + _ALLOWED_WORDS:
+        if max(other.words - _ALLOWED_FACTOR * one.words, other.large - one.large) > _ALLOWED_WORDS:
             return Fault("allocation", f"{one.label}: {one.words} words became {other.words}")
     return None
 
