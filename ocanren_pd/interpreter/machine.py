@@ -44,6 +44,7 @@ class Interpreter:
         self.lenient = lenient
         self.work = Work()
         self.limit = 0
+        self._calls = 0  # they cost OCanren next to nothing, but a cycle may do nothing else
         self._compiled: dict[Relation, Code] = {}
         self._built = building_cost(program)
 
@@ -51,12 +52,12 @@ class Interpreter:
         """Roughly in proportion to our own time, whatever the search spends it on."""
         work = self.work
         nodes = work.lookups + work.matched + work.walked
-        return work.unifications + work.suspensions // 4 + nodes // 20
+        return work.unifications + (work.suspensions + self._calls) // 4 + nodes // 20
 
     def search(self, query: Definition, limit: int) -> Iterator[tuple[Values, State]]:
         """The values of the query's parameters, with each state in which it succeeds."""
         work = self.work = Work()
-        self.limit = limit
+        self.limit, self._calls = limit, 0
         scope = object()
         cells = tuple(Cell(index - len(query.params), scope) for index in range(len(query.params)))
         try:
@@ -196,6 +197,7 @@ class Interpreter:
             if relation not in compiled:
                 definition = self.program[relation]
                 compiled[relation] = self._goal(definition.body, list(definition.params))
+            self._calls += 1
             self._check()
             return compiled[relation](tuple([arg(values) for arg in args]), state)
 

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 
 from ...core.goals import (
     Call,
@@ -24,10 +26,12 @@ from ...core.goals import (
     subgoals,
     terms_of,
 )
-from ...core.terms import Term, Var, subterms, variables
+from ...core.graphs import closure
+from ...core.terms import Compound, Term, Var, variables
 from .simplify import simplify
 
-Positions = set[tuple[Relation, int]]
+Position = tuple[Relation, int]
+Positions = set[Position]
 
 
 def filter_arguments(program: Program, roots: Sequence[Relation]) -> dict[Relation, Definition]:
@@ -43,15 +47,19 @@ def filter_arguments(program: Program, roots: Sequence[Relation]) -> dict[Relati
 
 
 def far(program: Program, erased: Positions) -> Positions:
-    while True:
-        needed = set()
-        for relation, definition in program.items():
-            nodes = subgoals(definition.body)
-            used = variables(term for node in nodes for term in _kept(node, erased))
-            needed |= {(relation, i) for i, param in enumerate(definition.params) if param in used}
-        if needed.isdisjoint(erased):
-            return erased
-        erased = erased - needed
+    """A parameter is needed if a goal other than a call has it, or it goes to a needed one."""
+    passed_from: dict[Position, list[Position]] = {}
+    needed: list[Position] = []
+    for relation, definition in program.items():
+        places = {param: (relation, index) for index, param in enumerate(definition.params)}
+        for node in subgoals(definition.body):
+            for index, term in enumerate(terms_of(node)):
+                own = [places[var] for var in variables([term]) if var in places]
+                if isinstance(node, Call) and (node.relation, index) in erased:
+                    passed_from.setdefault((node.relation, index), []).extend(own)
+                else:
+                    needed += own
+    return erased.difference(closure(needed, lambda it: passed_from.get(it, ())))
 
 
 def raf(program: Program, erased: Positions) -> Positions:
@@ -72,12 +80,18 @@ def raf(program: Program, erased: Positions) -> Positions:
 
 def occurrences(goal: Goal) -> Counter[Var]:
     """How often each variable occurs on the branch that has it most."""
-    result = Counter(it for it in subterms(terms_of(goal)) if isinstance(it, Var))
-    for child in children(goal):
-        if isinstance(goal, Disj):
-            result |= occurrences(child)
+    result: Counter[Var] = Counter()
+    stack: list[Goal | Term] = [goal]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, Var):
+            result[node] += 1
+        elif isinstance(node, Compound):
+            stack += () if node.ground else node.args
+        elif isinstance(node, Disj):
+            result.update(reduce(or_, map(occurrences, node.goals), Counter[Var]()))
         else:
-            result.update(occurrences(child))
+            stack += terms_of(node) or children(node)
     return result
 
 
@@ -90,18 +104,17 @@ def _localize(
     return params, simplify(fresh(own, definition.body)) if own else definition.body
 
 
-def _kept(goal: Goal, erased: Positions) -> tuple[Term, ...]:
-    if isinstance(goal, Call):
-        return tuple(it for i, it in enumerate(goal.args) if (goal.relation, i) not in erased)
-    return terms_of(goal)
+def _kept(call: Call, erased: Positions) -> tuple[Term, ...]:
+    return tuple(it for i, it in enumerate(call.args) if (call.relation, i) not in erased)
 
 
 def _erase(program: Program, erased: Positions) -> Program:
     if not erased:
         return program
-    result = {}
+    result, changed = {}, {relation for relation, _ in erased}
     for relation, definition in program.items():
         params, body = _localize(relation, definition, erased)
-        body = map_calls(body, lambda call: Call(call.relation, _kept(call, erased)))
-        result[relation] = Definition(params, simplify(body))
+        if relation in changed or any(call.relation in changed for call in calls(body)):
+            body = simplify(map_calls(body, lambda call: Call(call.relation, _kept(call, erased))))
+        result[relation] = Definition(params, body)
     return result

@@ -29,6 +29,7 @@ from .simplify import simplify
 
 _SMALL = 40  # nodes that may be copied to each call
 _WORTH_TRYING = 400
+_MAX_COPIED = 20_000  # nodes in all: small relations on a cycle could double at each call
 
 
 def inline(program: Program, roots: Sequence[Relation]) -> dict[Relation, Definition]:
@@ -37,15 +38,22 @@ def inline(program: Program, roots: Sequence[Relation]) -> dict[Relation, Defini
     result = dict(program)
     always: set[Relation] = set()
     acyclic: set[Relation] = set()
+    copied = 0
 
     def unfold(call: Call) -> Goal:
-        if call.relation in always:
-            return map_calls(instantiate(result[call.relation], call.args), unfold)
-        if call.relation in acyclic and not all(isinstance(arg, Var) for arg in call.args):
-            body = simplify(instantiate(result[call.relation], call.args))
-            if _is_small_and_deterministic(body):
-                return body
-        return call
+        nonlocal copied
+        known = call.relation in acyclic and not all(isinstance(arg, Var) for arg in call.args)
+        if not known and call.relation not in always:
+            return call
+        if known or uses[call.relation] > 1:
+            if copied > _MAX_COPIED:
+                return call
+            copied += size(result[call.relation].body)
+        body = instantiate(result[call.relation], call.args)
+        if not known:
+            return map_calls(body, unfold)
+        body = simplify(body)
+        return body if _is_small_and_deterministic(body) else call
 
     def update(relation: Relation) -> Goal:
         params, body = result[relation].params, result[relation].body

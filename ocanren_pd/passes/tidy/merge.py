@@ -6,12 +6,13 @@ defined. Each component gets its most general OCaml type, so the survivor serves
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import cache
 from itertools import count
 
 from ...analysis.callgraph import call_graph, reachable
-from ...core.goals import Definition, Program, Relation, rename_calls, substitute
+from ...core.goals import Definition, Program, Relation, rename_calls, size, substitute
 from ...core.graphs import closure, components, is_cyclic
 from ...core.terms import placeholder
 
@@ -23,6 +24,8 @@ def merge(program: Program, roots: Sequence[Relation]) -> dict[Relation, Definit
     result = dict(program)
     same: dict[Relation, Relation] = {}
     seen: dict[Hashable, list[Relation]] = {}
+    outlines = {relation: (len(it.params), size(it.body)) for relation, it in program.items()}
+    alike = Counter(outlines.values())  # most relations are plainly like no other
 
     def form(members: list[Relation]) -> Hashable:
         renaming = {member: numbered(index) for index, member in enumerate(members)}
@@ -30,8 +33,11 @@ def merge(program: Program, roots: Sequence[Relation]) -> dict[Relation, Definit
 
     for group in components(graph):
         for relation in group:
-            result[relation] = rename_calls(program[relation], same)
+            if any(callee in same for callee in graph[relation]):
+                result[relation] = rename_calls(program[relation], same)
         if len(group) > _MAX_COMPONENT or any(relation in roots for relation in group):
+            continue
+        if all(alike[outlines[relation]] == 1 for relation in group):
             continue
         inside = {it: [callee for callee in graph[it] if callee in group] for it in group}
         orders = [closure([start], inside.__getitem__) for start in group]

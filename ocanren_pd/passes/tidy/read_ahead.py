@@ -42,7 +42,7 @@ def read_ahead(program: Program) -> dict[Relation, Definition]:
     """`program` is tidy, and has no barriers."""
     graph, result = call_graph(program), dict(program)
     for group in components(graph):
-        loop = {relation: program[relation] for relation in group}
+        loop = {it: program[it] for it in group if size(program[it].body) <= _MAX_SIZE}
         for relation, definition in loop.items() if is_cyclic(group, graph) else ():
             body = disj(new for old in disjuncts(definition.body) for new in _split(old, loop))
             if size(body) <= _MAX_SIZE:

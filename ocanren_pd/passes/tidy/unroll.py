@@ -33,6 +33,8 @@ def unroll(program: Program, rounds: int) -> dict[Relation, Definition]:
     result = dict(program)
     for relation, definition in program.items():
         for _ in range(rounds - 1 if _is_simple_loop(relation, definition.body) else 0):
+            if size(result[relation].body) > _MAX_SIZE:
+                break
             body = _once_more(result[relation].body, relation, definition)
             if size(body) <= _MAX_SIZE:
                 result[relation] = Definition(definition.params, body)
