@@ -44,7 +44,7 @@ def check_every_pass(program, entry):
     assert faults(program, entry) == []
     parts = outline(reachable(program, [it.relation for it in calls(entry.body)]), entry)
     for strategy in sequence.STRATEGIES:
-        driver, graphs = next(sequence.attempts(parts.pure, parts.roots, strategy))
+        driver, graphs = next(sequence.Specializer(parts.pure, parts.roots).attempts(strategy))
         pure = residualize(graphs, driver.driving.procedures)
         assert faults(pure) == [], strategy
         for step in sequence.TIDYING:

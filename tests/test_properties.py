@@ -21,6 +21,7 @@ from ocanren_pd.interpreter.samples import query_of, samples
 from ocanren_pd.passes.barriers import outline
 from ocanren_pd.passes.sequence import STRATEGIES
 from ocanren_pd.passes.specialize import driver, graph
+from ocanren_pd.passes.specialize.driving import Driving
 from ocanren_pd.passes.specialize.whistle import Whistle
 from ocanren_pd.passes.tidy import arguments
 from ocanren_pd.passes.tidy.read_ahead import read_ahead
@@ -81,7 +82,7 @@ def closes(seed):
     """The whistle ends driving, and the budget is only there for large programs."""
     _, program, entry = generate(seed)
     parts = outline(program, entry)
-    machine = driver.Driver(parts.pure, STRATEGIES["conspd"], cautious=True)
+    machine = driver.Driver(Driving(parts.pure), STRATEGIES["conspd"], cautious=True)
     machine.drive(parts.roots[0])
     assert not machine.exhausted
 

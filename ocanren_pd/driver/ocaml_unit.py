@@ -26,7 +26,9 @@ class OcamlUnit:
     ) -> None:
         self.reader, self.only, self.skip = reader, only, skip
         self.entries = reader.entries + reader.goals
-        self._usage = Usage(reader, samples)
+        self._usage = Usage(
+            reader, samples, lambda it: not only or _is_named(it, only) or it in reader.goals
+        )
         program = reader.program
         self._impure = impure_relations(program)
         self._ordered = set(map(id, reader.order_sensitive()))

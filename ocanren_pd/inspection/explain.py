@@ -20,7 +20,7 @@ from ..files.source import Source, decoded
 from ..frontend.ocaml.entries.entry import Entry
 from ..frontend.ocaml.reader import Reader
 from ..passes.barriers import outline
-from ..passes.sequence import attempts
+from ..passes.sequence import Specializer
 from ..passes.specialize.graph import (
     Branch,
     Fold,
@@ -136,7 +136,7 @@ def explain(source: Source, options: Options, goal: str | None) -> str:
     parts = outline(reachable(reader.program, callees), entry.definition)
     if not parts.roots:
         raise Error("all of its goals are barriers, so there is no graph", entry.span.location)
-    for _, graphs in attempts(parts.pure, parts.roots, options.strategy):
+    for _, graphs in Specializer(parts.pure, parts.roots).attempts(options.strategy):
         drawing = _Drawing()
         for root in graphs.values():
             drawing.draw(_first_call(root), {})

@@ -28,10 +28,18 @@ def cost(work: Work) -> float:
 
 
 class Run(NamedTuple):
-    answers: int
+    costs: list[float]  # up to each answer
     finished: bool
-    cost: float  # to the end if it finished, else to its last answer
     spent: float  # in all
+
+    @property
+    def answers(self) -> int:
+        return len(self.costs)
+
+    @property
+    def cost(self) -> float:
+        """To the end if it finished, else to its last answer."""
+        return self.spent if self.finished else self.costs[-1] if self.costs else 0
 
 
 def measure(
@@ -41,12 +49,11 @@ def measure(
     most: int | None = None,
     cost: Callable[[Work], float] = cost,
 ) -> Run:
-    answers, to_last = 0, 0.0
+    costs = []
     try:
         for _ in islice(machine.search(query, steps), most):
-            answers, to_last = answers + 1, cost(machine.work)
-        finished = answers != most
+            costs.append(cost(machine.work))
+        finished = len(costs) != most
     except OutOfSteps:
         finished = False
-    spent = cost(machine.work)
-    return Run(answers, finished, spent if finished else to_last, spent)
+    return Run(costs, finished, cost(machine.work))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeAlias
 
 from ..core.goals import Program, Relation, map_bodies
@@ -15,6 +15,7 @@ from ..core.unify import TooLarge
 from .specialize.conspd import conspd
 from .specialize.cpd import cpd
 from .specialize.driver import Driver
+from .specialize.driving import Driving
 from .specialize.graph import Node
 from .tidy.arguments import filter_arguments
 from .tidy.dead_code import remove_dead_code
@@ -41,14 +42,28 @@ _ROUND: list[Pass] = [inline, remove_dead_code, filter_arguments, merge]
 TIDYING: list[Pass] = [remove_dead_code, simplify_all, *_ROUND, *_ROUND, factor_all]
 
 
-def attempts(
-    program: Program, roots: Sequence[Relation], strategy: str, by_name: Container[Relation] = ()
-) -> Iterator[tuple[Driver, dict[Relation, Node]]]:
-    """The process graphs of `roots`, and then smaller ones for whoever finds those too large."""
-    for cautious in (False, True):
-        with suppress(TooLarge):
-            driver = Driver(simplify_all(program), STRATEGIES[strategy], cautious, by_name)
-            yield driver, {root: driver.drive(root) for root in roots}
+class Specializer:
+    """All the attempts on one program, which share its simplified form and what is known of it."""
+
+    def __init__(self, program: Program, roots: Sequence[Relation]) -> None:
+        self.program, self.roots = program, roots
+
+    @cached_property
+    def simplified(self) -> Program:
+        return simplify_all(self.program)
+
+    @cached_property
+    def _driving(self) -> Driving:
+        return Driving(self.simplified)
+
+    def attempts(
+        self, strategy: str, by_name: Container[Relation] = (), share: float = 1
+    ) -> Iterator[tuple[Driver, dict[Relation, Node]]]:
+        """The process graphs of the roots, then smaller ones for whoever finds those too large."""
+        for cautious, part in ((False, share), (True, share / 2)):
+            with suppress(TooLarge):
+                driver = Driver(self._driving, STRATEGIES[strategy], cautious, by_name, part)
+                yield driver, {root: driver.drive(root) for root in self.roots}
 
 
 def tidy(program: Program, roots: Sequence[Relation]) -> Program:

@@ -12,7 +12,8 @@ from ..core.goals import Program, Relation, Version, calls, layered
 from ..core.graphs import closure
 from ..core.unify import TooLarge
 from ..interpreter.samples import Sample
-from .candidates import Candidate, Target, candidates, unrolled
+from .allowance import UNLIMITED, Allowance, text_size
+from .candidates import Candidate, Target, as_written, candidates, unrolled
 from .judge import Judge
 
 _CLEAR_GAIN = 1.05  # on average, over the original
@@ -25,18 +26,19 @@ _CALLED_BY_NAME = 20  # relations that the samples run besides the entry's own; 
 class Surroundings:
     """What the rest of the file adds to an entry."""
 
-    by_name: Container[Relation] = ()  # recursive relations that are specialized already
+    by_name: Container[Relation] = ()  # recursive or large relations that have had their turn
     before: Program = field(default_factory=dict)  # every relation, as it was written
     done: Program = field(default_factory=dict)  # those rewritten so far, with their helpers
     typical: Sequence[Sample] = ()  # how the entry is queried
     only_typical: bool = False
+    searches: Sequence[Sample] = ()  # queries that may be run for many answers, typical or not
+    allowance: Allowance = UNLIMITED
 
 
 def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:
     """Gains count from the file as it was. An entry that is kept still has its callees' gains."""
-    options = candidates(Version(kept.program, kept.entry), around.by_name)
-    if not options:
-        return replace(kept, reason=why.ALL_OVER_BUDGET)
+    allowance = around.allowance
+    options = candidates(Version(kept.program, kept.entry), around.by_name, allowance)
     most = len(kept.program) + _CALLED_BY_NAME
     before = nearest(layered(kept.program, around.before), kept.entry, most)
     improved = _improved(before, around.done)
@@ -45,23 +47,38 @@ def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:
         program, entry = target.lowered(option)
         return Version({**before, **improved, **program}, entry)
 
-    def better(best: Candidate, option: Candidate, margin: float) -> Candidate:
-        gain = judge.gain(runnable(option))
-        wins = gain and gain >= max(_CLEAR_GAIN, margin * (best.gain or 1))
-        return replace(option, gain=gain) if wins else best
+    def size(option: Candidate) -> int:
+        return text_size(target.lowered(option)) if option.strategy else 0
 
+    def better(best: Candidate, option: Candidate, margin: float) -> Candidate:
+        if (wanted := size(option)) > allowance.most:
+            return best
+        # Where staying as it is would be slower, anything that is not is worth its size.
+        charge = allowance.charge(wanted) / allowance.charge(size(best)) if best.gain else 1
+        gain = judge.gain(runnable(option), max(_CLEAR_GAIN, margin * (best.gain or 1) * charge))
+        return replace(option, gain=gain) if gain else best
+
+    if not options and not improved:
+        return replace(kept, reason=why.ALL_OVER_BUDGET)
+    original = Version(before, kept.entry)
     # The most specialized version wastes the least search on its way to an answer.
-    source = None if around.only_typical else runnable(options[-1])
-    judge = Judge(Version(before, kept.entry), around.typical, source, target.cost)
+    source = None if around.only_typical else runnable(options[-1]) if options else original
+    judge = Judge(
+        original, around.typical, source, target.cost, around.searches, allowance.sampling
+    )
     gain = judge.gain(Version({**before, **improved}, kept.entry)) if improved else 1.0
-    best = replace(kept, reason=why.NO_GAIN, gain=gain)
+    best = replace(kept, reason=why.NO_GAIN if options else why.ALL_OVER_BUDGET, gain=gain)
     for option in options:
         best = better(best, option, _FURTHER_GAIN)
-    with suppress(TooLarge):
-        for option in unrolled(best if best.strategy else options[0]):
-            best = better(best, option, _UNROLLING_GAIN)
     if best.gain is None and around.by_name:  # what won for a callee loses for this caller
-        return choose(kept, replace(around, by_name=()), target)
+        options = candidates(Version(kept.program, kept.entry), (), allowance.halved())
+        for option in options:
+            best = better(best, option, _FURTHER_GAIN)
+    with suppress(TooLarge):
+        for option in unrolled(best if best.strategy else options[0]) if options else ():
+            best = better(best, option, _UNROLLING_GAIN)
+    if best.gain is None and size(copy := as_written(kept)) <= allowance.most:
+        return replace(copy, gain=1.0)
     return best
 
 

@@ -21,15 +21,17 @@ from ..core.goals import (
 from ..core.unify import TooLarge
 from ..interpreter.cost import cost
 from ..interpreter.state import Work
-from ..passes.barriers import Outline, outline
+from ..passes.barriers import outline
 from ..passes.lower import lower
-from ..passes.sequence import STRATEGIES, attempts, simplify_all, tidy
+from ..passes.sequence import STRATEGIES, Specializer, tidy
 from ..passes.specialize.residualize import residualize
 from ..passes.tidy.merge import canonical, numbered
 from ..passes.tidy.read_ahead import read_ahead
 from ..passes.tidy.unroll import unroll
+from .allowance import UNLIMITED, Allowance, text_size
 
 _TIDYING_SAVES = 4  # at most this factor, so a larger program is not worth tidying
+_LEAST_BYTES = 4  # of text for a node
 
 
 def size_budget(size_before: int) -> int:
@@ -65,41 +67,65 @@ OCANREN = Target(lower, cost)
 
 def candidate(original: Version, name: str, by_name: Container[Relation] = ()) -> Candidate | None:
     """The entry under one strategy, or merely tidied. None if that is over the size budget."""
-    parts, before = outline(*original), total_size(*original)
-    for pure, reason in _specialized(parts, name, by_name):
-        try:
-            own = reachable({it: pure[it] for it in pure if it not in by_name}, parts.roots)
-            if total_size(own, parts.entry) > _TIDYING_SAVES * size_budget(before):
-                continue
-            program, entry = _renamed(*parts.fill(tidy(own, parts.roots)))
-        except TooLarge:
-            continue
-        if (after := total_size(program, entry)) <= size_budget(before):
-            still = suspends(entry.body, layered(program, original.program))
-            delayed = not still and suspends(original.entry.body, original.program)
-            return Candidate(entry, program, name, reason, before, after, delayed=delayed)
-    return None
+    return _Maker(original, by_name, UNLIMITED).candidate(name)
 
 
-def _specialized(
-    parts: Outline, name: str, by_name: Container[Relation]
-) -> Iterator[tuple[Program, why.Reason]]:
-    if name not in STRATEGIES:
-        with suppress(TooLarge):
-            yield simplify_all(parts.pure), why.TIDIED
-        return
-    for driver, graphs in attempts(parts.pure, parts.roots, name, by_name):
-        reason = why.OUT_OF_STEPS if driver.exhausted else why.CLOSED
-        yield residualize(graphs, driver.driving.procedures), reason
-
-
-def candidates(original: Version, by_name: Container[Relation] = ()) -> list[Candidate]:
+def candidates(
+    original: Version, by_name: Container[Relation] = (), allowance: Allowance = UNLIMITED
+) -> list[Candidate]:
     """What `auto` chooses among, simplest first. Strategies often agree, and then count once."""
-    distinct: dict[Hashable, Candidate] = {}
+    maker, distinct = _Maker(original, by_name, allowance), dict[Hashable, Candidate]()
     for name in ("tidy", "cpd", "conspd"):
-        if result := candidate(original, name, by_name):
+        if result := maker.candidate(name):
             distinct.setdefault(_form(result), result)
     return list(distinct.values())
+
+
+class _Maker:
+    """The work that the candidates of one entry have in common is done once."""
+
+    def __init__(
+        self, original: Version, by_name: Container[Relation], allowance: Allowance
+    ) -> None:
+        self.original, self.by_name, self.allowance = original, by_name, allowance
+        self.parts, self.before = outline(*original), total_size(*original)
+        self.specializer = Specializer(self.parts.pure, self.parts.roots)
+        self.most = min(size_budget(self.before), allowance.most / _LEAST_BYTES)
+
+    def candidate(self, name: str) -> Candidate | None:
+        parts, original = self.parts, self.original
+        for pure, reason in self._specialized(name):
+            own = reachable({it: pure[it] for it in pure if it not in self.by_name}, parts.roots)
+            if total_size(own, parts.entry) > _TIDYING_SAVES * self.most:
+                continue
+            try:
+                program, entry = _renamed(*parts.fill(tidy(own, parts.roots)))
+            except TooLarge:
+                continue
+            after = total_size(program, entry)
+            if after <= self.most and text_size(Version(program, entry)) <= self.allowance.most:
+                still = suspends(entry.body, layered(program, original.program))
+                delayed = not still and suspends(original.entry.body, original.program)
+                return Candidate(entry, program, name, reason, self.before, after, delayed=delayed)
+        return None
+
+    def _specialized(self, name: str) -> Iterator[tuple[Program, why.Reason]]:
+        if name not in STRATEGIES:
+            with suppress(TooLarge):
+                yield self.specializer.simplified, why.TIDIED
+            return
+        for driver, graphs in self.specializer.attempts(name, self.by_name, self.allowance.driving):
+            reason = why.OUT_OF_STEPS if driver.exhausted else why.CLOSED
+            yield residualize(graphs, driver.driving.procedures), reason
+
+
+def as_written(kept: Candidate) -> Candidate:
+    """The entry with its own copy of the relations that it calls, so that its search is unchanged.
+
+    Lowering moves no suspension of a program that has not been simplified.
+    """
+    program, entry = _renamed(kept.program, kept.entry)
+    return replace(kept, entry=entry, program=program, strategy="tidy", reason=why.KEEPS_SHAPE)
 
 
 def unrolled(base: Candidate) -> Iterator[Candidate]:

@@ -3,22 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
 from math import exp, log
 from typing import NamedTuple
 
-from ..core.goals import Version
+from ..analysis.structure import Structure
+from ..analysis.termination import Termination
+from ..core.goals import Barrier, Call, Definition, Relation, Version, subgoals
+from ..core.terms import variables
+from ..core.unify import TooLarge
 from ..interpreter.cost import Run, cost, measure
+from ..interpreter.estimate import estimate
 from ..interpreter.machine import Interpreter
-from ..interpreter.samples import Sample, directions, query_of, samples
+from ..interpreter.samples import Sample, directions, samples
 from ..interpreter.state import Work
+from .depth import MANY_ANSWERS, stays_ahead
 
 _GENERATED_STEPS = 1_200
 _GENERAL_STEPS = 4_000  # for the query that gives nothing, as generators are asked
 _TYPICAL_STEPS = 8_000
+_DEEP_STEPS = 16_000
+_ESTIMATE_STEPS = 100_000
 _TYPICAL_WEIGHT = 6
 _MAX_TYPICAL = 4
+_MAX_SEARCHES = 3
 _MAX_GENERATED = 32
 _TINY = 5_000  # nanoseconds
+_ESTIMATE_ERROR = 1.25  # an estimated gain is believed only beyond this
+_ENTRY = Relation("entry")
 
 
 class _Baseline(NamedTuple):
@@ -27,6 +40,8 @@ class _Baseline(NamedTuple):
     run: Run
     weight: float
     worst: float  # a candidate with a lower ratio on this sample is refused
+    endless: bool  # the file may run this search for long, and nothing says that it ends
+    estimate: float | None  # of the whole of a finite search that gave no answer in time
 
 
 class Judge:
@@ -36,45 +51,112 @@ class Judge:
         typical: Sequence[Sample],
         source: Version | None,
         cost: Callable[[Work], float] = cost,
+        searches: Sequence[Sample] = (),
+        effort: float = 1,
     ) -> None:
-        """Further samples are made from the answers of `source`, any version of the same entry."""
-        self.cost = cost
-        plans = [(sample, _TYPICAL_STEPS, _TYPICAL_WEIGHT) for sample in typical[:_MAX_TYPICAL]]
-        if source:
-            ways = len(directions(len(source.entry.params), every=False)) or 1
-            answers = min(6, max(3, _MAX_GENERATED // ways))
-            general, *made = samples(*source, answers, every=False)
-            plans.append((general, _GENERAL_STEPS, 2))
-            plans += [(it, _GENERATED_STEPS, 1) for it in made[:: 1 + len(made) // _MAX_GENERATED]]
-        machine = Interpreter(original.program, lenient=True)
-        self.baselines = []
-        for sample, steps, weight in plans:
-            run = measure(machine, query_of(original.entry, sample), steps, None, cost)
-            trust, worst = _trust(run)
-            self.baselines.append(_Baseline(sample, steps, run, weight * trust, worst))
+        """Further samples are made from the answers of `source`, any version of the same entry.
 
-    def gain(self, version: Version) -> float | None:
-        """A weighted geometric mean. None if `version` is slower on some sample."""
-        machine, total = Interpreter(version.program, lenient=True), 0.0
-        for sample, steps, before, weight, worst in self.baselines:
-            query = query_of(version.entry, sample)
-            if before.finished or before.answers:
-                most = None if before.finished else before.answers
-                ratio = before.cost / measure(machine, query, 3 * steps, most, self.cost).spent
-            else:  # the original got nowhere, so this is a lower bound
-                after = measure(machine, query, steps, 1, self.cost)
-                ratio = max(1, before.spent / after.spent) if after.finished or after.answers else 1
-            if ratio < worst:
+        `searches` are how the entry is really run, so a version has to keep its lead on them.
+        """
+        self.cost = cost
+        plans = dict.fromkeys(typical[:_MAX_TYPICAL], (_TYPICAL_STEPS, _TYPICAL_WEIGHT))
+        searches = searches[:_MAX_SEARCHES]
+        plans = dict.fromkeys(searches, (_GENERAL_STEPS, 2)) | plans
+        if source:
+            most = round(_MAX_GENERATED * effort)
+            ways = len(directions(len(source.entry.params), every=False)) or 1
+            answers = min(6, max(3 if effort > 0.5 else 2, most // ways))
+            _, *made = samples(*source, answers, every=False)
+            plans.setdefault(original.entry.params, (round(_GENERAL_STEPS * effort), 2))
+            for sample in made[:: 1 + len(made) // most]:
+                plans.setdefault(sample, (_GENERATED_STEPS, 1))
+        self._original = _machine(original)
+        self._deep = cache(lambda it: self._measure(self._original, it, _DEEP_STEPS))
+        self.baselines = [
+            self._baseline(sample, *plan, sample in searches) for sample, plan in plans.items()
+        ]
+
+    def _baseline(self, sample: Sample, steps: int, weight: float, search: bool) -> _Baseline:
+        run = self._measure(self._original, sample, steps)
+        long = search and not run.finished
+        endless = long and not _is_finite(self._original, sample)
+        whole = long and not endless and not run.answers
+        guess = self._estimate(self._original, sample, run) if whole else None
+        trust, worst = (1, 0.7) if guess else _trust(run)
+        return _Baseline(sample, steps, run, weight * trust, worst, endless, guess)
+
+    def gain(self, version: Version, least: float = 0) -> float | None:
+        """A weighted geometric mean. None if that is under `least`, if `version` is slower on some
+        sample, or if it may fall behind in a long search."""
+        machine, total, searches = _machine(version), 0.0, []
+        for baseline in self.baselines:
+            after = self._follow(machine, baseline.sample, baseline.run, baseline.steps)
+            ratio = self._ratio(machine, baseline, after)
+            if ratio < baseline.worst:
                 return None
-            total += weight * log(ratio)
-        return exp(total / sum(it.weight for it in self.baselines))
+            total += baseline.weight * log(ratio)
+            searches += [(baseline, after)] if baseline.endless else []
+        gain = exp(total / sum(it.weight for it in self.baselines))
+        return gain if gain >= least and all(self._lasts(machine, *it) for it in searches) else None
+
+    def _ratio(self, machine: Interpreter, baseline: _Baseline, after: Run) -> float:
+        before = baseline.run
+        if before.finished or before.answers:
+            return before.cost / after.spent
+        # The original got nowhere, so this is a lower bound.
+        ratio = max(1, before.spent / after.spent) if after.finished or after.answers else 1
+        if baseline.estimate and (whole := self._estimate(machine, baseline.sample, after)):
+            estimated = baseline.estimate / whole
+            return estimated if estimated < 1 else max(ratio, estimated / _ESTIMATE_ERROR)
+        return ratio
+
+    def _lasts(self, machine: Interpreter, baseline: _Baseline, after: Run) -> bool:
+        verdict = stays_ahead(baseline.run, after)
+        if verdict is None:
+            before = self._deep(baseline.sample)
+            verdict = stays_ahead(
+                before, self._follow(machine, baseline.sample, before, _DEEP_STEPS)
+            )
+        return bool(verdict)
+
+    def _follow(self, machine: Interpreter, sample: Sample, before: Run, steps: int) -> Run:
+        """As far as the original got, or to a first answer."""
+        if before.finished:
+            return self._measure(machine, sample, 3 * steps)
+        return self._measure(
+            machine, sample, steps * (2 if before.answers else 1), before.answers or 1
+        )
+
+    def _measure(
+        self, machine: Interpreter, sample: Sample, steps: int, most: int | None = None
+    ) -> Run:
+        return measure(machine, _query(sample), steps, most, self.cost)
+
+    def _estimate(self, machine: Interpreter, sample: Sample, run: Run) -> float | None:
+        """None too if it is less than `run` has spent already: the states drawn were all doomed."""
+        whole = estimate(machine.program, _query(sample), _ESTIMATE_STEPS, self.cost)
+        return whole if whole and whole >= run.spent else None
+
+
+def _machine(version: Version) -> Interpreter:
+    """The entry is one more relation, so that it is compiled once for all samples."""
+    return Interpreter({**version.program, _ENTRY: version.entry}, lenient=True)
+
+
+def _query(sample: Sample) -> Definition:
+    return Definition(tuple(variables(sample)), Call(_ENTRY, sample))
+
+
+def _is_finite(machine: Interpreter, sample: Sample) -> bool:
+    bodies = [it.body for it in machine.program.values()]
+    if not any(isinstance(node, Barrier) for body in bodies for node in subgoals(body)):
+        with suppress(TooLarge):
+            return Termination(Structure(machine.program)).finishes_after(Call(_ENTRY, sample), ())
+    return False
 
 
 def _trust(run: Run) -> tuple[float, float]:
-    """How much a sample counts, and the lowest ratio that is still no slowdown to be feared.
-
-    The cost of the first few answers of an endless search is mostly the luck of their order.
-    """
+    """How much a sample counts, and the lowest ratio that is still no slowdown to be feared."""
     if run.finished:
         return (1, 0.9) if run.cost >= _TINY else (0.25, 0.33)
-    return (1, 0.7) if run.answers >= 8 else (0.25, 0)
+    return (1, 0.7) if run.answers >= MANY_ANSWERS else (0.25, 0)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from .. import reasons as why
@@ -11,8 +14,21 @@ from .auto import Surroundings, choose
 from .candidates import Candidate, Target, candidate
 
 MAX_INPUT = 20_000  # nodes of an entry with the relations that it calls
+_YOUNG_OBJECTS = 50_000
 
 
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """Graphs and searches hold many young objects, which Python would scan again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(max(usual[0], _YOUNG_OBJECTS), *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_collecting_rarely()
 def select(original: Version, strategy: str, around: Surroundings, target: Target) -> Candidate:
     """The version of an entry to write. One with no strategy is the original."""
     size = total_size(*original)

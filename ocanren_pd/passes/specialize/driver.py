@@ -6,7 +6,7 @@ from collections.abc import Callable, Container, Hashable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from ...core.goals import Program, Relation
+from ...core.goals import Relation
 from ...core.terms import Var
 from .driving import Driving
 from .generalize import split
@@ -30,7 +30,7 @@ Strategy: TypeAlias = Callable[[Node, Driving], Step]
 
 # For one entry. Past either, what is left stays as calls to the original relations.
 MAX_NODES = 1_500
-MAX_EFFORT = 40_000  # clauses tried, and term nodes in configurations / 4
+MAX_EFFORT = 40_000  # goals unfolded, term nodes in configurations / 4, and compared / 20
 MAX_WIDTH = 32  # branches that one conjunction is copied into
 MAX_CALLS = 40  # in one configuration
 
@@ -46,17 +46,20 @@ class _Visit:
 class Driver:
     def __init__(
         self,
-        program: Program,
+        driving: Driving,
         strategy: Strategy,
         cautious: bool,
         by_name: Container[Relation] = (),
+        share: float = 1,
     ) -> None:
         """If `cautious`, no conjunction is copied and constants may be generalized: less code.
 
         A call with nothing known to one of `by_name` stays, since that is specialized already.
+        It may use `share` of the usual budgets.
         """
-        constants = frozenset() if cautious else known_arguments(program)
-        self.driving = Driving(program, Whistle(constants))
+        driving.restart(Whistle() if cautious else Whistle(known_arguments(driving.program)))
+        self.driving = driving
+        self.share = share
         self.strategy = strategy
         self.width = 1 if cautious else MAX_WIDTH
         self.by_name = by_name
@@ -113,7 +116,8 @@ class Driver:
 
     def _step(self, node: Node) -> Step:
         atoms = node.configuration
-        self.exhausted |= self.nodes > MAX_NODES or self.driving.effort > MAX_EFFORT
+        effort = self.driving.effort + self.driving.whistle.compared // 20
+        self.exhausted |= max(self.nodes / MAX_NODES, effort / MAX_EFFORT) > self.share
         if len(atoms) == 1 and (self.exhausted or self._stays(atoms[0])):
             return Stop()
         if not atoms or self.exhausted or len(atoms) > MAX_CALLS:

@@ -6,20 +6,21 @@ so a search that finished still finishes.
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from ...analysis.structure import Structure
 from ...analysis.termination import Termination
-from ...core.goals import Diseq, Program, Unify
+from ...core.goals import Diseq, Program, Relation, Unify
 from ...core.normal import Clause
-from ...core.terms import Term, Var, replace, variables
+from ...core.terms import Con, Term, Var, replace, variables
 from ...core.unify import Unifier, decide
 from .graph import Atom, Branch, Configuration, Unfold, canonical, size_of
 from .whistle import Whistle
 
 MAX_LEAVES = 32  # of a call that is unfolded in isolation
 _MAX_ISOLATED_STEPS = 150
+_LONG = 24  # calls under one that is not recursive
 _MAX_TABLE = 150  # nodes of the data that a call in isolation may recurse over
 
 
@@ -32,13 +33,21 @@ class Outlook(NamedTuple):
 
 
 class Driving:
-    def __init__(self, program: Program, whistle: Whistle) -> None:
-        self.whistle = whistle
+    """What is known about unfolding the calls of one program. Drivers can use it in turn."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
         self.structure = Structure(program)
         self.termination = Termination(self.structure)
         self.procedures = self.structure.procedures
-        self.effort = 0  # clauses tried
+        self.whistle = Whistle()
+        self.effort = 0  # clauses tried, and the goals in those that may match
         self._outlooks: dict[Hashable, Outlook] = {}
+        self._calls: dict[Relation, int] = {}
+        self._branching: dict[Hashable, int] = {}
+
+    def restart(self, whistle: Whistle) -> None:
+        self.whistle, self.effort = whistle, 0
 
     def is_static(self, atom: Atom) -> bool:
         """Not recursive, so it can be unfolded without asking the whistle."""
@@ -57,15 +66,18 @@ class Driving:
 
     def _resolve(self, atom: Atom, clause: Clause) -> Branch | None:
         self.effort += 1
+        given = dict(zip(self.procedures[atom.relation].params, atom.args, strict=True))
+        if any(_clash(it, given) for it in clause.unifications):
+            return None
+        self.effort += len(clause.calls) + len(clause.unifications)
         new = {var: Var(var.name) for var in clause.new}
-        params = self.procedures[atom.relation].params
-        mapping = {**new, **dict(zip(params, atom.args, strict=True))}
+        mapping = {**new, **given}
         unifier, local = Unifier(), set(new.values())
         for it in clause.unifications:
             if not unifier.unify(replace(it.left, mapping), replace(it.right, mapping), local):
                 return None
         solved = {var: unifier.resolve(var) for var in unifier.bindings}
-        inner = {var: replace(term, solved) for var, term in mapping.items()}
+        inner = {var: replace(term, solved) for var, term in mapping.items()} if solved else mapping
         checks = _recheck(clause.disequalities, inner), _recheck(unifier.deferred, solved)
         if checks[0] is None or checks[1] is None:
             return None
@@ -94,7 +106,8 @@ class Driving:
                 leaves.append(branch)
                 continue
             for inner in step.branches[::-1]:
-                constraints = _recheck(branch.constraints, inner.bindings)
+                self.effort += 1 + (len(branch.constraints) + len(branch.atoms)) // 2
+                constraints = _recheck(branch.constraints, inner.bindings, decided=True)
                 if constraints is not None:
                     bindings = {v: replace(t, inner.bindings) for v, t in branch.bindings.items()}
                     bindings |= {var: term for var, term in inner.bindings.items() if var in own}
@@ -104,12 +117,27 @@ class Driving:
     def _isolated_step(self, atoms: Configuration) -> Unfold | None:
         for index, atom in enumerate(atoms):
             if atom.relation in self.procedures:
-                branches = self.unfold(atom)
-                if not branches or (len(branches) == 1 and self.is_static(atom)):
-                    return join(atoms, index, branches)
+                count = self._count_branches(atom)
+                if not count or (count == 1 and self.is_static(atom)):
+                    return join(atoms, index, self.unfold(atom) if count else [])
         if atoms and self.is_table(atoms[0]):
             return join(atoms, 0, self.unfold(atoms[0]))
         return None
+
+    def _steps(self, relation: Relation) -> int:
+        """How many calls there are in all under a relation that has no recursion."""
+        if relation in self.structure.finite and relation not in self._calls:
+            inner = [call for it in self.procedures[relation].clauses for call in it.calls]
+            self._calls[relation] = sum(1 + self._steps(call.relation) for call in inner)
+        return self._calls.get(relation, 0)
+
+    def _count_branches(self, atom: Atom) -> int:
+        """Each step in isolation asks this of every call, and changes few of them."""
+        if (key := atom[:2]) not in self._branching:
+            if (renamed := canonical((atom,))) not in self._branching:
+                self._branching[renamed] = len(self.unfold(atom))
+            self._branching[key] = self._branching[renamed]
+        return self._branching[key]
 
     def outlook(self, atom: Atom) -> Outlook | None:
         if atom.relation not in self.procedures:
@@ -128,6 +156,10 @@ class Driving:
 
     def propagate(self, atoms: Configuration) -> Unfold | None:
         """A step that costs nothing: a call that fails, or a static one with a single outcome."""
+        for index, atom in enumerate(atoms):
+            # Isolation would give up on these, and again after each step, at the budget's cost.
+            if self._steps(atom.relation) > _LONG and self._count_branches(atom) <= 1:
+                return join(atoms, index, self.unfold(atom))
         outlooks = [self.outlook(atom) for atom in atoms]
         for index, outlook in enumerate(outlooks):
             if outlook and not outlook.leaves:
@@ -156,12 +188,25 @@ def informs(step: Unfold, atoms: Configuration) -> bool:
     return any(var in shared for branch in step.branches for var in branch.bindings)
 
 
+def _clash(unification: Unify, given: dict[Var, Term]) -> bool:
+    """Whether the outermost constructors already differ, which is how most clauses fail."""
+    left, right = unification.left, unification.right
+    known = given.get(left) if isinstance(left, Var) else None
+    return type(known) is Con and type(right) is Con and known.symbol.name != right.symbol.name
+
+
 def _recheck(
-    constraints: tuple[Unify | Diseq, ...] | list[Unify], bindings: dict[Var, Term]
+    constraints: Sequence[Unify | Diseq], bindings: dict[Var, Term], decided: bool = False
 ) -> tuple[Unify | Diseq, ...] | None:
-    """The constraints that are still open under `bindings`, or None if one is violated."""
+    """The constraints that are still open under `bindings`, or None if one is violated.
+
+    If they are `decided` as far as they can be, only a new binding can change one.
+    """
     remaining: list[Unify | Diseq] = []
     for old in constraints:
+        if decided and bindings.keys().isdisjoint(variables((old.left, old.right))):
+            remaining.append(old)
+            continue
         new = type(old)(replace(old.left, bindings), replace(old.right, bindings))
         verdict = decide(new) if isinstance(new, Diseq) else new
         if verdict is False:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from ...core.goals import Diseq, Relation, Unify
-from ...core.terms import Term, Var, numbering, replace, variables
+from ...core.terms import Con, Term, Var, replace, variables
 
 
 class Atom(NamedTuple):
@@ -22,6 +22,8 @@ class Atom(NamedTuple):
     trail: tuple[Atom, ...] = ()
 
     def under(self, mapping: Mapping[Var, Term]) -> Atom:
+        if mapping.keys().isdisjoint(variables(self.args)):
+            return self
         args = tuple([replace(arg, mapping) for arg in self.args])
         return Atom(self.relation, args, self.context, self.trail)
 
@@ -35,8 +37,21 @@ def variables_of(configuration: Configuration) -> dict[Var, None]:
 
 def canonical(configuration: Configuration) -> Hashable:
     """Equal for configurations that are renamings of each other."""
-    renaming = numbering([arg for atom in configuration for arg in atom.args])
-    return tuple([atom.under(renaming)[:2] for atom in configuration])
+    key: list[Hashable] = []
+    numbers: dict[Var, int] = {}
+    for atom in configuration:
+        key.append(atom.relation)
+        stack = list(atom.args)
+        while stack:
+            term = stack.pop()
+            if isinstance(term, Var):
+                key.append(numbers.setdefault(term, len(numbers)))
+            elif term.ground:
+                key.append(term)
+            else:
+                key.append((isinstance(term, Con), term.symbol, len(term.args)))
+                stack += term.args
+    return tuple(key)
 
 
 class Branch(NamedTuple):

@@ -3,21 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from ...core.embedding import embeds
 from ...core.goals import Program, calls
 from ...core.terms import Term, Var
 from .graph import Atom, Configuration, Node, size_of
 
+_MAX_PAIRS = 40_000  # of nodes in two terms; a comparison that could take longer is not made
 
-@dataclass(frozen=True, slots=True)
+
 class Whistle:
-    constants: frozenset[Term] = frozenset()  # these are never taken for growth
+    def __init__(self, constants: frozenset[Term] = frozenset()) -> None:
+        self.constants = constants  # these are never taken for growth
+        self.compared = 0  # pairs of term nodes, at most
 
     def atom_embeds(self, small: Atom, large: Atom) -> bool:
+        self.compared += 1
         pairs = zip(small.args, large.args, strict=False)
-        return small.relation is large.relation and all(embeds(*it, self.constants) for it in pairs)
+        return small.relation is large.relation and all(self._term_embeds(*it) for it in pairs)
+
+    def _term_embeds(self, small: Term, large: Term) -> bool:
+        """Blowing too early is safe, so a term that is too large to compare counts as grown."""
+        if small is large or small.size > large.size:
+            return small is large
+        pairs = self._open_size(small) * self._open_size(large)
+        self.compared += min(pairs, _MAX_PAIRS)
+        return pairs > _MAX_PAIRS or embeds(small, large, self.constants)
+
+    def _open_size(self, term: Term) -> int:
+        """Without the insides of constants, which are compared at once."""
+        if isinstance(term, Var) or (term.ground and term in self.constants):
+            return 1
+        return 1 + sum(map(self._open_size, term.args)) if term.size > 8 else term.size
 
     def embeds(self, small: Configuration, large: Configuration) -> bool:
         """The calls of `small` are embedded in calls of `large`, in order."""
@@ -28,6 +45,7 @@ class Whistle:
         """The watched ancestors that are embedded in `node`, nearest first."""
         history, size = node.history, size_of(node.configuration)
         while history:
+            self.compared += 1
             if history.size <= size and self.embeds(history.configuration, node.configuration):
                 yield history.configuration
             history = history.earlier
