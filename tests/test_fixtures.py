@@ -32,8 +32,11 @@ LEFT: dict[str, dict[str, str]] = {
     "programs/committed": {
         **dict.fromkeys(["direct", "wrapped", "inner", "outer", "passed", "local"], COMMITTED),
         **dict.fromkeys(["argument", "(argument).relation", "slowly", "guard"], COMMITTED),
-        **dict.fromkeys(["once", "first_of", "First.first", *"abcde"], "only_head is opaque"),
-        **dict.fromkeys(["both", "wild"], "wc"),
+        **dict.fromkeys(["once", *"abcde"], "only_head is opaque"),
+        "first_of": "a function that is not known",
+        "First.first": "X.relation is opaque",
+        "both": "wc",
+        "wild": BARRIERS,
         "otherwise": "condo2 is opaque",
     },
     "programs/data": {"light": "On is hidden", "dark": "Off is hidden"},

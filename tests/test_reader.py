@@ -92,8 +92,8 @@ def test_the_syntax_decides_an_ambiguous_fresh() -> None:
 
 
 def test_a_function_of_an_unreadable_module_is_no_constructor() -> None:
-    run = Run("open Elsewhere\nlet r x y = wrap x === wrap y &&& (wrap x =/= other x) &&& bit x")
-    assert "wrap x" in run.code("r") and "other x" in run.code("r")
+    run = Run("open Elsewhere\nlet r x y = f x === f y &&& (f x =/= g x) &&& (x === !!1)\n")
+    assert "f x" in run.code("r") and "g x" in run.code("r")
     assert run.report.unread_modules == ("Elsewhere",)
 
 
@@ -162,7 +162,7 @@ def test_the_old_api_is_written_with_the_files_own_functions(goal: str) -> None:
 
 
 def test_derived_functions_are_not_assumed_to_hide_others() -> None:
-    text = "let a () = !!0\n[%%ocanren_inject type t = A | B]\nlet r () = a () === b () &&& success\n"
+    text = "let a () = !!0\n[%%ocanren_inject type t = A | B]\nlet r () = a () === b () &&& success"
     assert "a ()" in Run(text).code("r")
     assert Run(text.replace("ocanren_inject", "distrib")).code("r") == "failure"
 

@@ -11,6 +11,7 @@ from ..backend.ocaml.spelling import Hidden, Speller
 from ..backend.ocaml.term_types import taken_for_term
 from ..core.goals import Version, calls
 from ..errors import Location
+from ..files.source import decoded
 from ..frontend.ocaml.entries.entry import Entry
 from ..frontend.ocaml.evaluate.lift import is_unspecialized, named_by
 from ..frontend.ocaml.reader import Reader
@@ -36,7 +37,7 @@ class OcamlUnit:
         self._closed = reader.lifter.closed | {it for it in program if named_by(it) in skipped}
 
     def describe(self, entry: Entry) -> tuple[str, Location]:
-        return entry.name, entry.span.location
+        return decoded(entry.name), entry.span.location
 
     def prepare(self, entry: Entry) -> tuple[Version, Surroundings]:
         """The entry with the relations that it may copy, and what else the file says of it."""
@@ -63,10 +64,13 @@ class OcamlUnit:
     def _refuse(self, entry: Entry) -> None:
         if self._is_skipped(entry):
             raise why.Refusal(why.SKIPPED)
-        if self.only and not _is_named(entry, self.only):
+        is_goal = any(entry is it for it in self.reader.goals)
+        if self.only and not (is_goal or _is_named(entry, self.only)):
             raise why.Refusal(why.NOT_NAMED)
         if id(entry) in self._ordered:
             raise why.Refusal(why.COMMITTED)
+        if self.reader.occurs_check_off:
+            raise why.Refusal(why.NO_OCCURS_CHECK)
         if self.reader.uses_minikanren:
             raise why.Refusal(why.MINIKANREN)
 
@@ -78,7 +82,7 @@ class OcamlUnit:
 
 def _is_named(entry: Entry, names: Container[str]) -> bool:
     path = entry.owner.path if entry.owner else ()
-    return any(".".join(path[start:]) in names for start in range(len(path)))
+    return any(decoded(".".join(path[start:])) in names for start in range(len(path)))
 
 
 def _reenters(entry: Entry, version: Version) -> bool:

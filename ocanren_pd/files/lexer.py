@@ -21,7 +21,7 @@ class Token(NamedTuple):
 _LITERAL = r"""
     (?P<string> "(?:[^"\\]|\\.)*+" | \{(?:%%?[\w.]+\s*)?(?P<id>[a-z_]*)\|.*?\|(?P=id)\} )
   | (?P<char> '(?:[^\\'] | \\(?:[0-9]{3}|x[0-9a-fA-F]{2}|o[0-7]{3}|.))' )
-  | (?P<name> [A-Za-z_][\w']* )
+  | (?P<name> (?:\\\#)?[A-Za-z_\xc0-\xff][\w'\x80-\xff]* )
 """
 _FLAGS = re.VERBOSE | re.DOTALL | re.ASCII
 _IN_COMMENT = re.compile(r"(?P<open>\(\*) | (?P<close>\*\)) |" + _LITERAL, _FLAGS)
@@ -30,6 +30,17 @@ _TOKEN = re.compile(
     + _LITERAL
     + r"| (?P<number>[0-9]\w*(?:\.\w*)?) | (?P<operator>[-!$%&*+./:<=>?@^|~]+) | (?P<other>\S)",
     _FLAGS,
+)
+
+
+KEYWORDS = frozenset(
+    re.findall(
+        r"\w+",
+        """and as assert begin class constraint do done downto effect else end exception external
+        false for fun function functor if in include inherit initializer lazy let match method
+        module mutable new nonrec object of open private rec sig struct then to true try type val
+        virtual when while with""",
+    )
 )
 
 

@@ -10,15 +10,17 @@ import os
 import re
 from bisect import bisect_left, bisect_right
 from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE, BOM_UTF32_BE, BOM_UTF32_LE
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import BinaryIO
 
 from ..errors import Error, Location
 from . import markers
+from .lexer import tokens
 
 MAX_TEXT = 4 << 20
 # Far above MAX_TEXT, so that a file we have added to can always be read again.
 MAX_FILE = 64 << 20
+_DIRECTIVE = re.compile(r'^#[ \t]*(\d{1,18})[ \t]*"([^"\r\n]*)"', re.MULTILINE | re.ASCII)
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +30,7 @@ class _Layout:
     lines: tuple[int, ...]  # the offset in the file of each line
     cuts: tuple[int, ...]  # the offset in the text of each generated region
     shifts: tuple[int, ...]  # the total length of the first n regions
+    directives: tuple[tuple[int, int, str], ...]  # the line of each, and the line and file it names
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +47,14 @@ class Source:
         return self._layout.cuts
 
     def locate(self, start: int, end: int) -> Location:
+        """The place of `text[start:end]` as OCaml reports it, which follows line directives."""
+        place = self.on_disk(start, end)
+        if before := bisect_left(self._layout.directives, (place.line,)):
+            at, claimed, path = self._layout.directives[before - 1]
+            return replace(place, path=path, line=place.line + claimed - at - 1)
+        return place
+
+    def on_disk(self, start: int, end: int) -> Location:
         """The place on disk of `text[start:end]`."""
         layout = self._layout
         start += layout.shifts[bisect_right(layout.cuts, start)]
@@ -117,8 +128,19 @@ def _without(regions: list[markers.Region], whole: str, path: str, bom: bytes) -
         for region in regions
         if region.goal is not None
     )
-    layout = _Layout(_lines(whole), tuple(cuts), tuple(shifts))
+    lines = _lines(whole)
+    layout = _Layout(lines, tuple(cuts), tuple(shifts), _directives(whole, lines))
     return Source(path, "".join([*parts, whole[position:]]), goals, bom, layout)
+
+
+def _directives(text: str, lines: tuple[int, ...]) -> tuple[tuple[int, int, str], ...]:
+    found = list(_DIRECTIVE.finditer(text))
+    code = {it.start for it in tokens(text) if it.text == "#"} if found else set()
+    return tuple(
+        (bisect_right(lines, it.start()), int(it[1]), os.fsdecode(it[2].encode("latin-1")))
+        for it in found
+        if it.start() in code  # and not in a comment or a string
+    )
 
 
 def _lines(text: str) -> tuple[int, ...]:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
 
-# OCaml's, and those that camlp5 and OCanren's syntax extensions add.
-KEYWORDS = frozenset(
-    re.findall(
-        r"\w+",
-        """and as asr assert begin class constraint do done downto effect else end exception
-        external false for fun function functor if in include inherit initializer land lazy let
-        lor lsl lsr lxor match method mod module mutable new nonrec object of open or private rec
-        sig struct then to true try type val virtual when while with
-        declare defer fresh ocanren ocanrun parser value where""",
-    )
+from ...core import text
+from ...files import lexer
+
+# OCaml's, its infix words, and those that camlp5 and OCanren's syntax extensions add.
+KEYWORDS = lexer.KEYWORDS.union(
+    {"asr", "land", "lor", "lsl", "lsr", "lxor", "mod", "or"},
+    {"declare", "defer", "fresh", "ocanren", "ocanrun", "parser", "value", "where"},
 )
+
+
+def identifier(path: Sequence[str]) -> text.Text:
+    """One of the user's names, which since OCaml 5 may be raw or have accents."""
+    is_word = path[-1].startswith("\\#") or not path[-1].isascii()
+    return text.Text(".".join(path)) if is_word else text.identifier(path)
 
 
 def pick(hint: str, *taken: Container[str]) -> str:

@@ -7,18 +7,19 @@ in place.
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from ... import reasons as why
 from ...core.goals import Definition, free_variables
 from ...core.terms import Var
-from ...core.text import Text, identifier, tuple_of
+from ...core.text import Text, tuple_of
 from ...files.lexer import tokens
 from ...files.markers import Insertion
 from ...frontend.ocaml.entries.entry import Entry
 from ...frontend.ocaml.evaluate.values import Value
 from ...frontend.ocaml.reader import Reader
 from ..templates import VERBATIM_NEWLINE, macros
-from .names import pick
+from .names import identifier, pick
 
 _TEMPLATE = "ocanren.ml.j2"
 
@@ -34,11 +35,23 @@ def in_file(reader: Reader, placed: Mapping[int, list[Insertion]]) -> list[Inser
 
 
 def place(
-    entry: Entry, names: dict[Var, str], body: str, silent: bool, text: str
+    entry: Entry,
+    names: dict[Var, str],
+    body: str,
+    silent: bool,
+    text: str,
+    once: Sequence[str] = (),
 ) -> list[Insertion]:
-    """Make `body` the goal of `entry`. With `silent`, the compiler does not warn about it."""
+    """Make `body` the goal of `entry`. With `silent`, the compiler does not warn about it.
+
+    `once` are `let`s that `body` needs, and that stand outside a relation's parameters.
+    """
     patterns = [_pattern(label, arg, names) for label, arg in entry.args]
-    return (_shadowing if entry.entity else _wrapping)(entry, patterns, body, silent, text)
+    if entry.entity:
+        return _shadowing(entry, patterns, body, silent, text, once)
+    if re.search(r"\b__\b", text[entry.span.end :].partition("\n")[0]):
+        raise why.Refusal(why.WILDCARD_COLUMN)
+    return _wrapping(entry, patterns, macros(_TEMPLATE).local(once, body), silent, text)
 
 
 def parameter_names(entry: Entry, definition: Definition, taken: set[str]) -> dict[Var, str]:
@@ -55,12 +68,14 @@ def parameter_names(entry: Entry, definition: Definition, taken: set[str]) -> di
 
 
 def _shadowing(
-    entry: Entry, patterns: list[str], body: str, silent: bool, text: str
+    entry: Entry, patterns: list[str], body: str, silent: bool, text: str, once: Sequence[str]
 ) -> list[Insertion]:
     assert entry.entity
     name = identifier(entry.entity.path[-1:]).text
     # Warning 32, because nothing may use the new name.
-    code = macros(_TEMPLATE).shadow(name, patterns, body, "-a" if silent else "-32")
+    code = macros(_TEMPLATE).shadow(name, patterns, body, silent)
+    if once:
+        code = f"{macros(_TEMPLATE).private(once)}\n{code}"
     item = entry.item.span
     if item.source.text is not text:  # a `--goal`
         return [Insertion(end_of(text), _indented(code, ""), "block")]
@@ -110,11 +125,14 @@ def _indented(code: str, indent: str) -> str:
 
 
 def _after(text: str, end: int) -> int:
-    """Past the comments that end the line of a definition, so that they stay with it."""
+    """Past the comments that end the line of a definition, so that they stay with it.
+
+    A doc comment has to follow the new definition: between the two it would belong to either.
+    """
     line = re.compile(r"[^\r\n]*").match(text, end)
     rest = line[0] if line else ""
     closed = (
-        all(it.kind == "comment" for it in tokens(rest))
+        all(it.kind == "comment" and not it.text.startswith("(**") for it in tokens(rest))
         and list(tokens(rest + " x"))[-1].text == "x"
     )
     return end + len(rest) if closed else end

@@ -7,13 +7,11 @@ there, `Hidden` is raised, and the code that needs it is not moved.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Container, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 
 from ... import reasons as why
 from ...core.terms import CONS, NIL, SUCC, ZERO, Compound, Con, Term, Var, placeholder, unroll
-from ...core.text import Level, Text, apply, identifier, list_of, tuple_of
-from ...files.lexer import tokens
-from ...files.source import Source
+from ...core.text import Level, Text, apply, list_of, tuple_of
 from ...frontend.ocaml.evaluate.environment import Env
 from ...frontend.ocaml.evaluate.values import (
     Data,
@@ -25,10 +23,12 @@ from ...frontend.ocaml.evaluate.values import (
     unapply,
 )
 from ...frontend.ocaml.reader import Reader
-from ...frontend.ocaml.scopes.project import builtin
-from ...frontend.ocaml.scopes.scope import Constructor, Entity, Global, Label, Module, Scope, Type
+from ...frontend.ocaml.scopes.project import builtin, library
+from ...frontend.ocaml.scopes.scope import Entity, Global, Label, Scope
 from ...frontend.ocaml.syntax import nodes as s
 from ..templates import VERBATIM_NEWLINE
+from .moving import obstacles
+from .names import identifier
 
 _STD = {"Cons": "Std.%", "Nil": "Std.nil", "O": "Std.Nat.zero", "S": "Std.Nat.succ"}
 _STD |= {"Some": "Std.some", "None": "Std.none"}
@@ -49,17 +49,39 @@ class Speller:
         self.home = reader.sources
         self.constants = reader.evaluator.constants
         self.used: set[str] = set()
-        self.quotes_text = False
+        self.words = reader.words
+        self.shared: dict[Term, Text] = {}  # see `constants.py`
+        # The user's text may have had warnings turned off, and a name may be deprecated.
+        self.quotes_text = reader.has_alerts
+        self._locals = {id(it): name for name, it in place.locals.items() if it.ground}
         self._paths: dict[Entity, s.Path | None] = {}
 
     def combinator(self, path: str) -> Text:
         return self._global(builtin(path))
 
-    def term(self, term: Compound, show: Callable[[Term], Text]) -> Text:
-        entity = self.constants.get(id(term)) if term.size >= _LONG else None
+    def standard(self, path: str) -> Text:
+        """One of the values that we model of OCaml's library, such as "Obj.repr"."""
+        return self._global(Scope().define(library()).resolve(Global, ("Stdlib", *path.split("."))))
+
+    def name_of(self, term: Term) -> Text | None:
+        """A name that this constant has here."""
+        if term.size < _LONG or not term.ground:
+            return None
+        # By identity, because an equal term may have another type.
+        if local := self._locals.get(id(term)):
+            self.used.add(local)
+            return identifier([local])
+        entity = self.constants.get(id(term))
         if entity and entity.path[0] != "OCanren" and self._path(entity):
             return self._global(entity)
+        return self.shared.get(term)
+
+    def term(self, term: Compound, show: Callable[[Term], Text]) -> Text:
+        if name := self.name_of(term):
+            return name
         symbol = term.symbol
+        if symbol in (SUCC, CONS) and term.args[-1] in self.shared:
+            return apply(self.combinator(_STD[symbol.name]), [show(arg) for arg in term.args])
         if symbol == SUCC and term.ground and term.size > 2:
             cells, end = unroll(term, SUCC)
             if end == Con(ZERO):
@@ -102,6 +124,8 @@ class Speller:
         if isinstance(value, Data):
             return self._data(value, parts)
         if snippet := snippet_of(value):
+            if any(map(_has_string, value.args)):
+                raise Hidden(why.NEEDS_TYPE.of("a string that may be a format"))
             return self._snippet(snippet, parts)
         labelled = [
             Text(f"{label}:{part.within(Level.ATOM)}") if label else part
@@ -147,10 +171,6 @@ class Speller:
                 if not (kind is Global and len(path) == 1 and path[0] in self.shadowed)
                 and self.scope.resolve(kind, path) is entity
             ]
-            # An unreadable module may well define `pair`. It will hardly define `===` or `Std`.
-            risky = kind is Global and full[-1].isidentifier()
-            if risky and len(valid) > 1 and len(valid[0]) == 1:
-                valid = valid[1:] if self.scope.is_doubtful(kind, full[-1]) else valid
             self._paths[entity] = valid[0] if valid else None
         return self._paths[entity]
 
@@ -165,6 +185,9 @@ class Speller:
             text = f"let {'rec ' if snippet.group else ''}{text} in {name}"
         elif snippet.expr.span.verbatim:
             pieces, own, text = [(snippet.expr.span, snippet.expr)], [], snippet.expr.span.text
+        elif isinstance(snippet.expr, s.GoalForm) and snippet.expr.wild:  # part of a quotation
+            pieces, own = [(snippet.expr.span, snippet.expr)], []
+            text = f"ocanren {{ {snippet.expr.span.text} }}"
         else:
             raise Hidden(why.NO_TEXT)
         for span, expr in pieces:
@@ -178,38 +201,20 @@ class Speller:
         # Always in parentheses: under camlp5, a bare `fresh` would take in what follows it.
         return Text(f"(let {' and '.join(moved)} in {text})" if moved else f"({text})")
 
-    def _check(self, span: s.Span, expr: s.Expr, origin: Scope, bound: Container[str]) -> None:
-        """Raise unless all that the text may mention means here what it meant at `origin`."""
+    def _check(self, span: s.Span, expr: s.Expr, origin: Scope, bound: Sequence[str]) -> None:
+        """Raise unless the text means here what it meant at `origin`."""
         if not any(span.source is it for it in self.home) and _needs_preprocessor(expr):
             raise Hidden(why.PREPROCESSOR)
-        for name in s.free_names(expr):
-            if re.fullmatch(r"__[A-Z_]+__", name):
-                raise Hidden(why.PLACE.of(name))
-            if name not in bound:
-                self.used.add(name)
-                there, here = (it.resolve(Global, (name,)) for it in (origin, self.scope))
-                if name in self.shadowed or there is not here:
-                    raise Hidden(why.SHADOWED.of(name))
-        words = [word for word in tokens(span.text) if word.kind != "comment"]
-        if _has_local_type([word.text for word in words], span.source):
-            raise Hidden(why.LOCAL_TYPE)
-        for before, word in zip([None, *words], words, strict=False):
-            if word.kind == "name" and not (
-                before and before.text == "." and word.text[0].isupper()
-            ):
-                kinds = (Module, Constructor) if word.text[0].isupper() else (Type, Label)
-                if any(
-                    origin.find(it, word.text) is not self.scope.find(it, word.text) for it in kinds
-                ):
-                    raise Hidden(why.SHADOWED.of(word.text))
+        for obstacle in obstacles(span, expr, origin, bound, Env(self.scope, self.shadowed)):
+            raise Hidden(obstacle)
+        self.used.update(name for name in s.free_names(expr) if name not in bound)
 
 
-def _has_local_type(words: list[str], source: Source) -> bool:
-    """Whether `words` may mention a type variable, or a type bound as in `fun (type a)`."""
-    if ":" not in words and ":>" not in words:
-        return False
-    abstract = " ".join(re.findall(r"[(:]\s*type\s([\w'\s]+)", source.text)).split()
-    return not {"'", *abstract}.isdisjoint(words)
+def _has_string(value: Value) -> bool:
+    """A literal may be a format, which it is only where the type checker expects one."""
+    return isinstance(value, Data) and (
+        value.symbol.name.startswith('"') or any(map(_has_string, value.args))
+    )
 
 
 def _literal(text: str) -> Text:
@@ -219,7 +224,7 @@ def _literal(text: str) -> Text:
 def _needs_preprocessor(expr: s.Expr) -> bool:
     return any(
         isinstance(node, s.GoalForm | s.Other)
-        or s.free_names(node) == (s.WILDCARD,)
+        or s.WILDCARD in s.free_names(node)
         or node.span.source.text.startswith("ocanren", node.span.start)
         for node in s.descendants(expr)
     )

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from ...core.goals import Version
+from dataclasses import replace
+
+from ... import reasons as why
+from ...core.goals import SUCCESS, Barrier, Conj, Delay, Version, subgoals
 from ...files.markers import Insertion
 from ...frontend.ocaml.entries.entry import Entry
 from ...frontend.ocaml.reader import Reader
 from ...selection.candidates import OCANREN, Candidate
+from ..ocaml.constants import share_constants
 from ..ocaml.placing import in_file, parameter_names, place
 from ..ocaml.spelling import Speller
+from .disequalities import may_overflow
 from .emitter import Emitter
 
 
@@ -20,16 +25,32 @@ class OcanrenWriter:
         self._placed: dict[int, list[Insertion]] = {}
 
     def write(self, entry: Entry, result: Candidate) -> None:
-        if result.strategy:
-            self._placed[id(entry)] = self._code(entry, self.target.lowered(result))
+        if not result.strategy:
+            return
+        version = self.target.lowered(result)
+        assert entry.definition
+        if may_overflow(Version(self.reader.program, entry.definition), version):
+            raise why.Refusal(why.TANGLED)
+        self._placed[id(entry)] = self._code(entry, _built_at_once(version, result))
 
     def _code(self, entry: Entry, version: Version) -> list[Insertion]:
         speller = Speller(self.reader, entry.env)
+        bodies = [it.body for it in (version.entry, *version.program.values())]
+        once = share_constants(bodies, speller)
         emitter = Emitter(version.program, speller, [version.entry.body])
         names = parameter_names(entry, version.entry, emitter.taken)
         body = emitter.expression(version.entry.body, names)
-        # The user's own text may have had warnings turned off where it stood.
-        return place(entry, names, body, speller.quotes_text, self.reader.source.text)
+        return place(entry, names, body, speller.quotes_text, self.reader.source.text, once)
 
     def insertions(self) -> list[Insertion]:
         return in_file(self.reader, self._placed)
+
+
+def _built_at_once(version: Version, result: Candidate) -> Version:
+    """A `delay` that is added for the callers' sake must not put off building a barrier."""
+    program, entry = version
+    goals = (it for definition in (entry, *program.values()) for it in subgoals(definition.body))
+    impure = any(isinstance(it, Barrier) for it in goals)
+    if result.delayed and impure and isinstance(entry.body, Delay):
+        return Version(program, replace(entry, body=Conj((Delay(SUCCESS), entry.body.body))))
+    return version

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 
+from ... import reasons as why
 from ...core.goals import Barrier
+from ...errors import Error
 from ...files.lexer import tokens
-from ...files.source import Source
+from ...files.source import Source, load
 from .entries import damage
 from .entries.entry import Entry, Relations
 from .entries.nested import Nested
@@ -22,6 +25,8 @@ from .scopes.project import Project
 from .settings import Reading
 from .syntax.nodes import Span
 
+_MARKS = re.compile(r"(?P<alert>@ (ocaml \. )?(deprecated|alert))|(?P<occurs>occurs_check_off)")
+
 
 class Reader:
     def __init__(self, source: Source, reading: Reading, goals: Sequence[str] = ()) -> None:
@@ -34,6 +39,8 @@ class Reader:
         unit = self.project.elaborate(source)
         self.items = unit.items
         self.entries = [entry for item in unit.items for entry in self._entries(item)]
+        if self.entries or unit.errors:
+            damage.refuse_cppo(source, bool(self.entries))
         for error, span in unit.errors:
             self.project.warnings.append(
                 damage.warning(error, span, unit.items, self._relations.found)
@@ -49,7 +56,7 @@ class Reader:
             owners = [it for it in item.globals if it.binding and it.binding.value is value]
             relations = [entry for it in owners if (entry := self._relations.entry(it, item))]
             yield from relations
-            if not any(relation.definition for relation in relations):
+            if not any(it.definition or it.reason == why.TOO_MANY_GOALS for it in relations):
                 owner = owners[0] if owners else None
                 yield from Nested(self._relations, item, owner, bool(relations)).entries(value)
 
@@ -71,6 +78,34 @@ class Reader:
         """Whether the file is for OCanren's forerunner, where other names would be needed."""
         text = self.source.text
         return "MiniKanren" in text and any(it.text.startswith("MiniKanren") for it in tokens(text))
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        """No name that generated code adds to the file's scope may be one of these."""
+        return frozenset(re.findall(r"\w+", " ".join(it.text for it in self.sources)))
+
+    @property
+    def has_alerts(self) -> bool:
+        """Whether a name that we know may be deprecated, or carry another alert."""
+        return "alert" in self._marks
+
+    @property
+    def occurs_check_off(self) -> bool:
+        return "occurs" in self._marks
+
+    @cached_property
+    def _marks(self) -> set[str | None]:
+        """Which of `_MARKS` the code of the files that were read has."""
+        texts = [self.source.text]
+        for path in self.project.files_read:
+            with suppress(Error):
+                texts.append(load(path).text)
+        code = [
+            " ".join(it.text for it in tokens(text) if it.kind not in ("comment", "string"))
+            for text in texts
+            if re.search("deprecated|alert|occurs_check_off", text)
+        ]
+        return {found.lastgroup for text in code for found in _MARKS.finditer(text)}
 
     def order_sensitive(self) -> list[Entry]:
         """The entries that may run under `only_head` or the like."""

@@ -10,12 +10,25 @@ from collections.abc import Collection, Sequence
 
 from ....errors import Error, Location
 from ....files.lexer import tokens
+from ....files.source import Source
 from ..scopes.modules import Item
 from ..scopes.scope import Global
+from ..syntax.camlp5 import mask
 from ..syntax.nodes import Span
 
 _RELATIONAL = frozenset(["===", "=/=", "&&&", "|||", "conde", "fresh", "Fresh", "ocanren"])
 _ITEM_START = re.compile(r"(let|type|module|open|include|exception|class|[A-Z]{2,})\b|[@#]|\[[%@]")
+
+
+def refuse_cppo(source: Source, has_relations: bool) -> None:
+    """Raises if the file has relations and directives, whose branches we would read as one."""
+    directive = mask(source.text).directive
+    if directive and (has_relations or any(it.text in _RELATIONAL for it in tokens(source.text))):
+        raise Error(
+            f"{directive.text} is a directive of cppo, which has to run first: "
+            "pipe its output into `ocanren-pd pp -`, as docs/preprocess.md shows",
+            source.locate(directive.start, directive.end),
+        )
 
 
 def warning(

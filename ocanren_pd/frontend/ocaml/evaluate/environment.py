@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ....core.terms import Compound, Symbol, Var
-from ..scopes.scope import Global, Scope
+from ..scopes.scope import PARTIAL, UNREAD, Global, Module, Scope, Unread
 from ..syntax import nodes as s
 from .values import Function, Snippet, Value, snippet_of
 
@@ -23,9 +23,22 @@ class Env(NamedTuple):
         return self.bind(variables) if variables else self
 
     def open(self, expr: s.Open) -> Env:
+        """Inside `expr`. A local variable that the module may or may not define is unknown."""
         scope = self.scope.opened(expr.path, expr.alias)
-        hidden = [it for it in self.locals if scope.find(Global, it) != self.scope.find(Global, it)]
-        return Env(scope, {name: it for name, it in self.locals.items() if name not in hidden})
+        members = {} if expr.alias else self.scope.resolve(Module, expr.path).members
+        kept = {name: it for name, it in self.locals.items() if (Global, name) not in members}
+        return Env(scope, kept).bind_unknown(self.doubtful(expr))
+
+    def doubtful(self, expr: s.Open) -> list[str]:
+        """The local variables in `expr` that its module may hide, for all that we know."""
+        members = {} if expr.alias else self.scope.resolve(Module, expr.path).members
+        unread = [it for it in map(members.get, (UNREAD, PARTIAL)) if isinstance(it, Unread)]
+        return [
+            name
+            for name in s.free_names(expr)
+            if name in self.locals and (Global, name) not in members
+            if any(it.may_define((Global, name), None) for it in unread)
+        ]
 
     def capture(
         self, kind: type[Compound], name: str, snippet: Snippet, free: Iterable[str]

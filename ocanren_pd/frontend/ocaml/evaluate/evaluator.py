@@ -118,6 +118,8 @@ class Evaluator:
             case s.Let(body=body):
                 return self.evaluate(body, self.bind(expr, env))
             case s.Open(body=body):
+                if hidden := env.doubtful(expr):
+                    raise Stuck(why.MAY_BE_HIDDEN.of(".".join(expr.path), hidden[0]))
                 return self.evaluate(body, env.open(expr))
             case s.Match(subject=subject, cases=cases):
                 return self._select(pure(self.evaluate(subject, env)), cases, env)

@@ -25,7 +25,9 @@ def check_expansion(evaluator: Evaluating, form: s.GoalForm, env: Env) -> None:
         raise Stuck(why.KEYWORD_IS_FUNCTION.of(form.keyword))
     for path, primitive in form.expansion:
         local = env.locals.get(path[0]) if len(path) == 1 else None
-        value = local or evaluator.lookup(env.scope.resolve(Global, path))
+        seen = env.scope.find(Global, path[0]) if path == ("conj",) else None
+        entity = seen if isinstance(seen, Global) else env.scope.resolve(Global, path)
+        value = local or evaluator.lookup(entity)
         # Only camlp5 writes `conj`. If that could not compile, the file is for the ppx.
         unused = path == ("conj",) and not form.syntax
         if name_of(value) != primitive and not (unused and _joins_no_goals(evaluator, value)):

@@ -62,7 +62,7 @@ MAX_NESTED_INSTANCES = 40  # of one function, each inside the last
 MAX_GOALS = 50_000  # lifted for one entry
 # Closures can double the instances at each level of nesting. So an entry may spend only this much
 # on the functions that it has lifted before, and `REPEATS` times what it spent on new ones.
-MAX_REPEATED_WORK = 4_000  # goals, and nodes of shapes
+MAX_REPEATED_WORK = 2_000  # goals, and nodes of shapes
 REPEATS = 20
 
 
@@ -109,6 +109,7 @@ class Lifter:
         self._seen: set[object] = set()  # the functions lifted for this entry
         self._repeating = False
         self._credit = 0
+        self._explosive: set[Global] = set()  # they ran out of it, so their callers do not try
         self._probing = False
 
     def entry(self, value: Value) -> Goal:
@@ -118,6 +119,8 @@ class Lifter:
             return self._goal(value)
         except (TooManyGoals, TooLarge):
             self._forget(count)
+            if self._credit < 0 and (entity := global_of(unapply(value)[0])):
+                self._explosive.add(entity)
             raise TooManyGoals from None
 
     def _forget(self, count: int) -> None:
@@ -198,6 +201,8 @@ class Lifter:
         head, args = unapply(value)
         args = [(label, self._by_value(arg) or arg) for label, arg in args]
         shape, terms = shape_of(applied(GoalValue, head, args))
+        if global_of(head) in self._explosive:
+            return Barrier(shape, terms)
         if shape not in self._instances:
             snippet = snippet_of(head)
             function = snippet.expr if snippet else head

@@ -36,6 +36,7 @@ from .values import (
 )
 
 MAX_NAT = 200_000  # a larger `Std.nat` is an opaque term
+MIN_CAST = 24  # nodes of a constant that generated code passes through `Obj`, to share it
 
 # The arity of each primitive that builds a goal. `lift.py` gives them their meaning.
 GOALS = {"unify": 2, "diseq": 2, "conj": 2, "disj": 2, "conde": 1, "all": 1, "delay": 1}
@@ -58,7 +59,7 @@ _COMPARISONS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-_UNARY = ("inj", "wrap", "nat")
+_UNARY = ("inj", "wrap", "nat", "cast")
 
 
 def arity(primitive: str) -> int:
@@ -113,6 +114,8 @@ def _compute(function: Global, args: list[Value], call: Apply) -> Value:
         case "wrap", _:  # `lift` and `distrib` of OCanren 0.2, which only `inj` looks into
             wrapped = applied(Unknown, ref(function), positional(args))
             return unknown(wrapped, why.NOT_INJECTED, harmless=True)
+        case "cast", [value] if value.ground and value.size >= MIN_CAST:
+            return value
         case "nat", [value] if _int(value) <= MAX_NAT:
             return logic_nat(_int(value))
         case "list", [each, items]:

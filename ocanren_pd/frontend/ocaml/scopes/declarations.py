@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from tree_sitter import Node
 
 from .... import reasons as why
 from ..syntax import nodes as s
 from ..syntax.tree import Tree, field, nodes, parts
+from .derived import derived
+from .labels import has_labels
 from .scope import (
+    PARTIAL,
     UNREAD,
     Constructor,
     Entity,
@@ -19,6 +23,7 @@ from .scope import (
     Label,
     Members,
     Module,
+    Partial,
     Scope,
     Signature,
     Type,
@@ -43,13 +48,17 @@ def _declarations(tree: Tree, item: Node) -> Iterator[tuple[Key, Node]]:
             yield (kind, tree.path(name)[-1]), node
 
 
-def declare(tree: Tree, item: Node, path: s.Path, injected: bool, library: bool) -> Members:
+def declare(
+    tree: Tree, item: Node, path: s.Path, injected: bool, library: bool, scope: Scope
+) -> Members:
     """The types, constructors and labels of a declaration. Injection makes every field logical."""
     members: Members = {}
     for (kind, name), node in _declarations(tree, item):
         entity = members[kind, name] = kind((*path, name))
         if isinstance(entity, Label):
             entity.mutable = node.children[0].type == "mutable"
+        elif isinstance(entity, Type):
+            entity.labelled = "->" in tree.text(node) and has_labels(tree, node, scope)
         elif isinstance(entity, Constructor):
             fields = [tree.text(part) for part in parts(node)[1:]]
             entity.plain = not injected and any(map(_PLAIN_TYPE.fullmatch, fields))
@@ -125,6 +134,7 @@ def signature(tree: Tree, node: Node, scope: Scope) -> Signature:
         if item.type in ("value_specification", "external"):
             result.keys[Global, tree.name(parts(item)[0])] = None
         elif item.type in ("type_definition", "exception_definition", "item_extension"):
+            result.keys |= dict.fromkeys(derived(tree, item, item.type == "item_extension"))
             for key, declared in _declarations(tree, item):
                 result.keys[key] = None
                 result.abstract |= key[0] is Type and _is_abstract(declared)
@@ -144,6 +154,11 @@ def signature(tree: Tree, node: Node, scope: Scope) -> Signature:
     return result
 
 
+def _may_have(members: Members, key: Key) -> bool:
+    rest = members.get(PARTIAL)
+    return rest.has(key) if isinstance(rest, Partial) else key in members or UNREAD in members
+
+
 def _is_abstract(binding: Node) -> bool:
     words = [child.type for child in binding.children]
     return "=" not in words or "private" in words
@@ -161,6 +176,9 @@ def restrict(module: Module, through: Signature, path: s.Path, seal: bool) -> Mo
     for (kind, name), inner in through.keys.items():
         if kind is Unread:
             members[UNREAD] = Unread(path)
+            continue
+        if kind is Partial:  # the implementation derives the same, or the user wrote it out
+            members[PARTIAL] = Partial(path, has=partial(_may_have, module.members))
             continue
         member = inner if inner and kind is Signature else module.member(kind, name)
         if isinstance(member, Module) and inner:

@@ -55,6 +55,11 @@ module Stdlib = struct
   let max a b = if a >= b then a else b
   let abs n = max n (-n)
 
+  module Obj = struct
+    external repr : _ = "cast"
+    external obj : _ = "cast"
+  end
+
   module Fun = struct
     let id x = x
   end

@@ -6,7 +6,9 @@ Nothing is evaluated here. A value's definition is looked at only when something
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import count
 from typing import NamedTuple
 
 from tree_sitter import Node
@@ -17,7 +19,24 @@ from ..syntax import nodes as s
 from ..syntax.expressions import bindings, expression
 from ..syntax.tree import Tree, nodes, parts
 from .declarations import INJECTING_EXTENSIONS, constructor_functions, declare, restrict, signature
-from .scope import UNREAD, Global, Members, Module, Scope, Signature, Unread, structure
+from .derived import conditional, derived
+from .labels import mark_labelled
+from .scope import (
+    PARTIAL,
+    UNREAD,
+    Global,
+    Members,
+    Module,
+    Partial,
+    Scope,
+    Signature,
+    Unread,
+    include,
+    listed,
+    structure,
+)
+
+MAX_INSTANCES = 2_000  # of the functors of one file, which may double at each level of nesting
 
 
 class Item(NamedTuple):
@@ -41,16 +60,33 @@ class Elaborator:
     errors: list[tuple[s.Span, s.Span]] = field(default_factory=list)  # each with its item
     unread: list[Unread] = field(default_factory=list)  # opened, and we cannot read them
     instances: list[Item] = field(default_factory=list)  # of functors, with their arguments known
+    applications: Iterator[int] = field(default_factory=count)
 
     def structure(self, node: Node, scope: Scope, path: s.Path) -> tuple[Members, Scope]:
         members: Members = {}
         scope = Scope(scope)
+        conditions: list[Scope] = []  # before each `[%%if]` that is open
         for item in parts(node) if node.type != "ERROR" else [node]:
-            if item.has_error and item.type != "module_definition":
+            extension = self.tree.text(parts(item)[0]) if item.type == "item_extension" else ""
+            if extension in ("if", "ifdef", "ifndef"):
+                conditions.append(scope)
+                continue
+            if extension in ("else", "elif", "endif") and conditions:
+                since = conditions.pop() if extension == "endif" else conditions[-1]
+                new, scope = self._define(conditional(scope.defined_since(since)), scope)
+            elif item.has_error and item.type != "module_definition":
                 new, scope = self._define(self._damaged(item, path), scope)
             else:
                 new, scope = self._item(item, scope, path)
-            members.update(new)
+            include(members, new, path)
+        if self.library and (rest := listed(path)):
+            partial = rest[PARTIAL]
+            assert isinstance(partial, Partial)
+            for key, entity in members.items():
+                entity.uncertain |= key[0] in (Global, Module) and not partial.has(key)
+            members |= rest
+        if node == self.tree.root and self.tree.masked.directive:
+            members = {UNREAD: Unread(path)}
         return members, scope
 
     def _define(self, members: Members, scope: Scope) -> tuple[Members, Scope]:
@@ -64,6 +100,7 @@ class Elaborator:
                 return self._values(item, scope, path)
             case "expression_item":
                 values = (expression(tree, parts(item)[0]),)
+                mark_labelled(tree, item, values, scope)
                 self.items.append(Item(tree.span(item), values, scope, (), scope))
             case "external":
                 name = tree.name(parts(item)[0])
@@ -78,13 +115,13 @@ class Elaborator:
                 return self._types(item, scope, path, tree.span(item).start in tree.masked.injected)
             case "item_extension" if extension in INJECTING_EXTENSIONS:
                 return self._types(item, scope, path, injected=True)
-            case "item_extension" | "class_definition":
-                return self._define(self._opaque_names(item, path), scope)
+            case "item_extension":
+                unread: Members = {UNREAD: Unread((f"what [%%{extension}] defines",))}
+                return self._define(unread | self._opaque_names(item, path), scope)
             case "open_module" | "include_module":
                 members = self.module(parts(item)[0], scope, path).members
-                if isinstance(unread := members.get(UNREAD), Unread):
-                    self.unread.append(unread)
-                    members = {**members, UNREAD: Unread(unread.path)}
+                if isinstance(opened := members.get(UNREAD), Unread):
+                    self.unread.append(opened)
                 return members if item.type == "include_module" else {}, scope.define(members)
             case "module_definition":
                 return self._modules(item, scope, path)
@@ -107,14 +144,17 @@ class Elaborator:
         for entity in defined:
             entity.scope = inside
         values = tuple(binding.value for binding in bound)
+        mark_labelled(self.tree, item, values, scope)
+        span = self.tree.with_attributes(item)
         marks = tuple(name for binding in bound for name in binding.attributes)
-        self.items.append(Item(self.tree.span(item), values, inside, tuple(defined), after, marks))
+        self.items.append(Item(span, values, inside, tuple(defined), after, marks))
         return members, after
 
     def _types(
         self, item: Node, scope: Scope, path: s.Path, injected: bool
     ) -> tuple[Members, Scope]:
-        members, scope = self._define(declare(self.tree, item, path, injected, self.library), scope)
+        members = declare(self.tree, item, path, injected, self.library, scope)
+        members, scope = self._define(members | derived(self.tree, item, injected), scope)
         if not injected or self.constructor_functions is False:
             return members, scope
         distrib = self.tree.text(item).startswith("[%%distrib")
@@ -161,9 +201,16 @@ class Elaborator:
         # Once with the parameter opaque, for the relations to rewrite; then anew for each use.
         instance(self, Module((self.tree.text(parameter.children[1]),), known=False), path)
         silent = Elaborator(self.tree, self.constructor_functions, self.library)
+        silent.applications = self.applications
         if not self.library:
             silent.items = silent.instances = self.instances
-        return Module(path, functor=lambda argument, result: instance(silent, argument, result))
+
+        def applied(argument: Module, result: s.Path) -> Module:
+            if self.library or next(self.applications) < MAX_INSTANCES:
+                return instance(silent, argument, result)
+            return Module(result, known=False)
+
+        return Module(path, functor=applied)
 
     def _constrained(
         self, module: Module, node: Node, scope: Scope, path: s.Path, seal: bool
@@ -205,7 +252,9 @@ class Elaborator:
         """Whatever an item that we cannot read seems to define is opaque from here on."""
         words = " ".join(it.text for it in tokens(self.tree.text(item)) if it.kind != "comment")
         names = re.findall(r"\b(let|and|module)(?: % \w+)?(?: rec)? (?:\( )?(\S+)", words)
-        return {
+        opens = re.search(r"\b(open|include)\b", words)
+        unread: Members = {UNREAD: Unread(("what does not parse",))} if opens else {}
+        return unread | {
             (kind, name): kind((*path, name))
             for keyword, name in names
             for kind in [Module if keyword == "module" else Global]

@@ -1,7 +1,8 @@
 """OCaml's scopes. Every path resolves to an entity, and entities are compared by identity.
 
-A name that we find no definition for resolves to an opaque entity. That is the same one wherever
-the same unreadable modules are open, so "means the same here" can be asked of any name.
+A name that we find no definition for, or that a module which we know only in part may have
+redefined, resolves to an opaque entity. That is the same one wherever the same such modules are
+open over the same definition, so "means the same here" can be asked of any name.
 """
 
 from __future__ import annotations
@@ -10,18 +11,26 @@ import os
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from operator import itemgetter
 from typing import TypeAlias, TypeVar
 
 from ..syntax.nodes import Binding, Path
+from .names import listing
 
 LIBRARY = os.path.join(os.path.dirname(__file__), "library.ml")
+# Nothing could be read after an unread `open` unless we assumed that it leaves these alone.
+_ASSUMED = frozenset(
+    {"===", "=/=", "&&&", "|||", "?&", "?|", "!!", "%", "%<", "!<", "@@", "|>", "conde", "delay"}
+    | {"success", "failure", "call_fresh", "inj", "wc", "only_head", "condo2", "Some", "None"}
+)
 
 
 @dataclass(eq=False, slots=True)
 class Entity:
     path: Path  # from the outermost module; for an unresolved name, as it was written
     known: bool = True
+    uncertain: bool = field(default=False, kw_only=True)  # only OCanren 0.2 has it
 
 
 @dataclass(eq=False, slots=True)
@@ -56,7 +65,7 @@ class Label(Entity):
 
 @dataclass(eq=False, slots=True)
 class Type(Entity):
-    pass
+    labelled: bool = False  # it may be a function with labels
 
 
 @dataclass(eq=False, slots=True)
@@ -71,13 +80,61 @@ class Signature(Entity):
 class Unread(Entity):
     """Stands for the members of a module that we cannot read."""
 
-    members: dict[Key, Entity] = field(default_factory=dict)
+    members: dict[tuple[Key, Entity | None], Entity] = field(default_factory=dict)
+
+    def may_define(self, key: Key, hidden: Entity | None) -> bool:
+        if isinstance(hidden, Module):
+            return not (hidden.load or hidden.path[0] == "OCanren" or hidden.path == ("Stdlib",))
+        return not (hidden and key[1] in _ASSUMED and hidden.path[0] in ("OCanren", "Stdlib"))
+
+    def over(self, key: Key, hidden: Entity | None) -> Entity:
+        """What a name means that is either this module's, or else `hidden`."""
+        if (key, hidden) not in self.members:
+            entity = key[0]((key[1],), known=False)
+            if isinstance(hidden, Constructor):
+                entity = replace(hidden, path=entity.path, known=False, _twin=None)
+            elif key[0] is Module and not hidden and (type(self) is Partial or self is _NOWHERE):
+                entity = Module(entity.path, known=False, _members=listed((*self.path, key[1])))
+            self.members[key, hidden] = entity
+        return self.members[key, hidden]
+
+
+@dataclass(eq=False, slots=True)
+class Partial(Unread):
+    """Stands for members that we do not model, but whose possible names we know."""
+
+    has: Callable[[Key], bool] = bool
+
+    def may_define(self, key: Key, hidden: Entity | None) -> bool:
+        return self.has(key)
 
 
 Kind = TypeVar("Kind", bound=Entity)
 Key: TypeAlias = tuple[type[Entity], str]
 Members: TypeAlias = dict[Key, Entity]
 UNREAD: Key = (Unread, "")
+PARTIAL: Key = (Partial, "")
+
+
+def listed(path: Path) -> Members | None:
+    """The members of a library's module, if we have a list of their names."""
+    if (words := listing().get(".".join(path))) is None:
+        return None
+    prefixes: dict[type[Entity], str] = {Type: "type:", Label: "label:"}
+    return {PARTIAL: Partial(path, has=lambda key: prefixes.get(key[0], "") + key[1] in words)}
+
+
+def include(members: Members, new: Members, path: Path) -> None:
+    """Add `new` to a structure's `members`. Those that it may redefine become opaque."""
+    for marker in (UNREAD, PARTIAL):
+        if isinstance(unread := new.get(marker), Unread):
+            for key, old in members.items():
+                if not isinstance(old, Unread) and unread.may_define(key, old):
+                    members[key] = key[0]((*path, key[1]), known=False)
+    first, second = members.get(PARTIAL), new.get(PARTIAL)
+    members.update(new)
+    if isinstance(first, Partial) and isinstance(second, Partial):
+        members[PARTIAL] = Partial(path, has=lambda key: first.has(key) or second.has(key))
 
 
 @dataclass(eq=False, slots=True)
@@ -98,7 +155,11 @@ class Module(Entity):
     def member(self, kind: type[Kind], name: str) -> Kind:
         found = self.members.get((kind, name))
         if found is None:
-            found = self._missing.setdefault((kind, name), kind((*self.path, name), known=False))
+            found = self._missing.get((kind, name))
+        if found is None:
+            found = self._missing[kind, name] = kind((*self.path, name), known=False)
+            if isinstance(found, Module) and PARTIAL in self.members:
+                found._members = listed(found.path)
         assert isinstance(found, kind)
         return found
 
@@ -110,12 +171,13 @@ def structure(path: Path, members: Members) -> Module:
 class Scope:
     """The scopes of one structure share a history, so a thousand of them cost no more than one."""
 
-    __slots__ = ("_history", "_inner", "_parent", "_time")
+    __slots__ = ("_history", "_inner", "_parent", "_resolved", "_time")
 
     def __init__(self, parent: Scope | None = None) -> None:
         self._parent = parent
         self._history: dict[Key, list[tuple[int, Entity]]] = {}
         self._time = 0
+        self._resolved: dict[Key, Entity] = {}
         self._inner: dict[tuple[Path, str], Scope] = {}
 
     def define(self, members: Mapping[Key, Entity]) -> Scope:
@@ -125,6 +187,11 @@ class Scope:
         for key, entity in members.items():
             self._history.setdefault(key, []).append((later._time, entity))
         return later
+
+    def defined_since(self, earlier: Scope) -> list[tuple[Key, Entity]]:
+        """What the items of one structure have brought into scope, from `earlier` to here."""
+        histories = self._history.items()
+        return [(key, it) for key, all_ in histories for time, it in all_ if time > earlier._time]
 
     def opened(self, path: Path, alias: str = "") -> Scope:
         """Inside `let open path in`, or `let module alias = path in`."""
@@ -145,6 +212,7 @@ class Scope:
             scope, depth = scope._parent, depth + 1
 
     def find(self, kind: type[Entity], name: str) -> Entity | None:
+        """The last definition that we can see, whatever may have been opened since."""
         return next(self._definitions((kind, name)), (0, None))[1]
 
     def has_rivals(self, entity: Entity) -> bool:
@@ -155,24 +223,44 @@ class Scope:
         )
 
     def opens_unread(self) -> bool:
-        return any(unread.path for _, unread in self._definitions(UNREAD))
-
-    def is_doubtful(self, kind: type[Entity], name: str) -> bool:
-        """Whether a module that we cannot read was opened after `name` was defined."""
-        defined, unread = (next(self._definitions(key), None) for key in ((kind, name), UNREAD))
-        return bool(defined and unread and unread[0] < defined[0] and unread[1].path)
+        return self.find(*UNREAD) is not None
 
     def resolve(self, kind: type[Kind], path: Path) -> Kind:
         if len(path) > 1:
             return self.resolve(Module, path[:-1]).member(kind, path[-1])
-        found = self.find(kind, path[0])
-        if found is None:
-            unread = self.find(*UNREAD)
-            assert isinstance(unread, Unread)
-            found = unread.members.setdefault((kind, path[0]), kind(path, known=False))
+        key = kind, path[0]
+        if key not in self._resolved:
+            self._resolved[key] = self._meaning(key)
+        found = self._resolved[key]
         assert isinstance(found, kind)
         return found
 
+    def _meaning(self, key: Key) -> Entity:
+        """Go from the last certain definition through all that may have hidden it since."""
+        events: list[tuple[tuple[int, int], Entity]] = []
+        for event in self._definitions(key):
+            events.append(event)
+            if not event[1].uncertain:
+                break
+        since = events[-1][0] if events and not events[-1][1].uncertain else None
+        defined = {age for age, _ in events}
+        for marker in (UNREAD, PARTIAL):
+            newer = takewhile(lambda it: not since or it[0] < since, self._definitions(marker))
+            events += [it for it in newer if it[0] not in defined]
+        meaning: Entity | None = None
+        for _, entity in sorted(events, key=itemgetter(0), reverse=True):
+            if isinstance(entity, Unread):
+                if entity.may_define(key, meaning):
+                    meaning = entity.over(key, meaning)
+            elif entity.uncertain and meaning not in (None, entity):
+                meaning = _NOWHERE.over(key, meaning)
+            else:
+                meaning = entity
+        return meaning or _NOWHERE.over(key, None)
+
+
+_NOWHERE = Unread(())
+
 
 def empty_scope() -> Scope:
-    return Scope().define({UNREAD: Unread(())})
+    return Scope()

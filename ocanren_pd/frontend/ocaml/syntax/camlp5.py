@@ -1,4 +1,7 @@
-"""Hiding the camlp5 forms from tree-sitter, behind OCaml of the same length."""
+"""Hiding from tree-sitter what it cannot parse, behind OCaml of the same length.
+
+That is the camlp5 forms, and the names that only some versions of OCaml have.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,9 @@ from dataclasses import dataclass, field
 
 from ....files.lexer import Token, tokens
 
-_ANY_FORM = re.compile(r"@\s*type\b|\bocanr[eu]n\b|[\x80-\xff]")
+_ANY_FORM = re.compile(r"@\s*type\b|\b(ocanr[eu]n|effect)\b|\\#|[\x1b\x80-\xff]|^[ \t]*#", re.M)
+_CPPO = re.compile(r"#[ \t]*(?:if|else|include)\b|(?<![^\n])#[ \t]*(?:ifn?def|define|undef|ext)\b")
+_CAPITAL = re.compile(r"\xc3[\x80-\x9e]|\xc5[\x92\xa0\xb8\xbd]")  # those of OCaml 5.3
 _CLOSERS = {"{": "}", "(": ")", "[": "]"}
 
 
@@ -29,7 +34,10 @@ class Masked:
     text: bytearray
     quoted: dict[int, Quoted] = field(default_factory=dict)  # by the offset of the keyword
     injected: set[int] = field(default_factory=set)  # where the `type` of `ocanren type` stands
+    derived: set[int] = field(default_factory=set)  # and that of `@type`
     found: bool = False
+    directive: Token | None = None  # the first of cppo's
+    escape: Token | None = None  # the first escape character outside strings and comments
 
 
 def mask(text: str, base: int = 0) -> Masked:
@@ -37,7 +45,7 @@ def mask(text: str, base: int = 0) -> Masked:
     if not _ANY_FORM.search(text):
         return result
     # tree-sitter wants UTF-8, and OCaml takes any bytes in strings and comments.
-    result.text = bytearray(re.sub(r"[\x80-\xff]", "x", text), "latin-1")
+    result.text = bytearray(re.sub(r"[\x80-\xff]", "x", _CAPITAL.sub("XX", text)), "latin-1")
     words = [
         Token(kind, word, start + base, end + base)
         for kind, word, start, end in tokens(text)
@@ -47,6 +55,15 @@ def mask(text: str, base: int = 0) -> Masked:
     def cover(start: int, end: int, first: bytes = b"", last: bytes = b"") -> None:
         result.text[start - base : end - base] = first.ljust(end - start - len(last)) + last
         result.found = True
+
+    for before, word, after in zip([None, *words], words, [*words[1:], None], strict=False):
+        start = word.start - base
+        if word.text.startswith("\\#") or _is_effect_variable(before, word, after):
+            result.text[start : start + 2] = b"xx"
+        elif word.text == "\x1b":
+            result.escape = result.escape or word
+        elif word.text == "#" and not result.directive and (cppo := _CPPO.match(text, start)):
+            result.directive = word._replace(text=cppo[0], end=base + cppo.end())
 
     index = 0
     while index < len(words) - 1:
@@ -70,11 +87,19 @@ def mask(text: str, base: int = 0) -> Masked:
             result.injected.add(following.start)
             cover(word.start, word.end)
         elif pair == ("@", "type"):
+            result.derived.add(following.start)
             cover(word.start, word.end)
             for start, end in _plugins(words, index + 2):
                 cover(start, end)
         index += 1
     return result
+
+
+def _is_effect_variable(before: Token | None, word: Token, after: Token | None) -> bool:
+    """`effect` is a keyword since OCaml 5.3, where it starts a case and a pattern follows it."""
+    starts_case = before and before.text in ("|", "with")
+    pattern = after and (after.text == "(" or (after.kind == "name" and after.text != "when"))
+    return word.text == "effect" and not (starts_case and pattern)
 
 
 def closing(words: list[Token], index: int) -> int | None:

@@ -121,6 +121,7 @@ class Field(Expr):
 class Apply(Expr):
     function: Expr
     args: tuple[tuple[str, Expr], ...]  # with their labels
+    labelled: bool = False  # if the function is a local one, its type may have labels
 
 
 @dataclass(eq=False, slots=True)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
-from ....files.lexer import Token
+from ....files.lexer import KEYWORDS, Token
 from .camlp5 import Quoted, closing
+from .forms import quoted_binders
 from .literals import literal
 from .nodes import (
     LIST,
@@ -16,11 +18,15 @@ from .nodes import (
     Expr,
     GoalForm,
     Injection,
+    Let,
     Literal,
     Name,
+    Open,
     Path,
     Span,
 )
+
+_INFIX = ("asr", "land", "lor", "lsl", "lsr", "lxor", "mod", "or")
 
 
 class Unreadable(Exception):
@@ -87,7 +93,7 @@ class _Parser:
             while self.accept(","):
                 names.append(self.take().text)
             self.expect("in")
-            return GoalForm(self.span, "ocanren", tuple(names), (self.goal(),), delayed=False)
+            return self.fresh(names, self.goal())
         if self.accept("{"):
             goal = self.goal()
             self.expect("}")
@@ -99,17 +105,26 @@ class _Parser:
             return self.call(combinator, Construct(self.span, (LIST,), tuple(goals)))
         if len(self.next.text) > 1 and self.next.text[0] in "!?~":
             return self.call(Name(self.span, (self.take().text,)), self.term())
-        self.blanks = []
+        self.blanks, first = [], self.next
         left = self.term()
-        if self.next.kind != "operator" or self.next.text[0] in "|&":
+        is_operator = self.next.kind == "operator" and self.next.text[0] not in "|&"
+        if not (is_operator or self.next.text in _INFIX):
             return left
         operator, right = self.take().text, self.term()
         if operator == "==":
-            unification = self.call("unify", left, right)
-            return GoalForm(self.span, "ocanren", tuple(self.blanks), (unification,), False)
-        return self.call(
-            "diseq" if operator == "=/=" else Name(self.span, (operator,)), left, right
-        )
+            return self.fresh(self.blanks, self.call("unify", left, right))
+        if operator != "=/=":
+            return self.call(Name(self.span, (operator,)), left, right)
+        goal = self.call("diseq", left, right)
+        if not self.blanks:
+            return goal
+        # On its own it needs a text, for the barrier that it is.
+        span = self.span._replace(start=first.start, end=self.words[self.index - 1].end)
+        return GoalForm(span, "ocanren", tuple(self.blanks), (goal,), False, wild=True)
+
+    def fresh(self, names: Sequence[str], goal: Expr) -> Expr:
+        needed = quoted_binders(len(names))
+        return GoalForm(self.span, "ocanren", tuple(names), (goal,), False, needed)
 
     def term(self) -> Expr:
         return self.inject(self.application())
@@ -120,7 +135,10 @@ class _Parser:
             "(",
             "[",
             "!",
+            "`",
         ):
+            if self.next.text in _INFIX:
+                break
             args.append(self.cons())
         if isinstance(head, Construct) and not head.parts and len(args) == 1:
             return Construct(self.span, head.path, tuple(args))
@@ -134,7 +152,10 @@ class _Parser:
         word = self.take()
         here = self.span._replace(start=word.start, end=word.end)
         if word.kind == "number":
-            return self.call("Std.nat", literal(here))
+            number = literal(here)  # only an `int` is a `Std.nat`
+            return self.call("Std.nat", number) if isinstance(number, Literal) else number
+        if word.text == "`":
+            return Construct(here, ("`" + self.take().text,), ())
         if word.kind in ("string", "char"):
             return self.call("inj", literal(here))
         if word.text in ("true", "false"):
@@ -152,7 +173,7 @@ class _Parser:
                 return Name(here, (self.take().text, self.take().text)[:1])
             items = self.separated(self.application, ",", ")") or [_unit(here)]
             return items[0] if len(items) == 1 else Construct(here, (TUPLE,), tuple(items))
-        if word.kind != "name":
+        if word.kind != "name" or word.text in KEYWORDS:
             raise Unreadable
         path = [word.text]
         while path[-1][0].isupper() and self.accept("."):
@@ -166,7 +187,9 @@ class _Parser:
         close = closing(self.words, self.index)
         if close is None:
             raise Unreadable
-        self.index = close + 1
+        inside, self.index = self.words[self.index : close], close + 1
+        if any(it.text == "@" and at.text == "[" for at, it in pairwise(inside)):
+            raise Unreadable  # the extension does not look under an attribute, and we drop those
         return self.embedded(Span(self.span.source, start, self.words[close].end))
 
     def nest(self, function: str, items: Sequence[Expr]) -> Expr:
@@ -177,27 +200,47 @@ class _Parser:
 
     def inject(self, term: Expr) -> Expr:
         """Make constructors and tuples logical. The extension does so inside `!( )` too."""
+        if term.annotated:
+            return term
         match term:
             case Construct(path=(name,), parts=parts) if name == TUPLE:
                 return self.nest("Std.pair", [self.inject(part) for part in parts])
             case Construct(path=(name,)) if name in (LIST, PREPEND):
                 raise Unreadable
-            case Construct(path=path, parts=(Construct(path=(name,)) as arg,)) if name == TUPLE:
+            case Construct(path=(name,), parts=parts) if name[0] == "`":
+                return Construct(self.span, term.path, tuple(map(self.inject, parts)))
+            case Construct(path=path, parts=(Construct(path=(",",), annotated=False) as arg,)):
                 fields = Construct(self.span, arg.path, tuple(map(self.inject, arg.parts)))
                 return self.injection(path, (fields,))
             case Construct(path=path, parts=parts):
                 return self.injection(path, tuple(map(self.inject, parts)))
+            case Open(path=path, body=body) if _is_constructor(term):
+                return Open(self.span, path, self.inject(body))
             case Literal(name="true" | "false" | "()"):
                 return self.call("inj", term)
             case Apply(function=Name(path=("OCanren", "Std", "nil"))):
                 return term
+            case Apply(function=function) if _is_constructor(function):
+                raise Unreadable
             case Apply(function=function, args=args):
-                injected = tuple((label, self.inject(arg)) for label, arg in args)
-                return term if injected == args else Apply(self.span, function, injected)
+                head = self.inject(function)
+                fixed = tuple((label, arg if label else self.inject(arg)) for label, arg in args)
+                return term if (head, fixed) == (function, args) else Apply(self.span, head, fixed)
+            case GoalForm(keyword="ocanren" | "__") | Let(bindings=()):
+                raise Unreadable  # a quotation in a quotation is injected twice
         return term
 
     def injection(self, path: Path, parts: tuple[Expr, ...]) -> Expr:
         return Injection(self.span, path, self.call("!!", Construct(self.span, path, parts)))
+
+
+def _is_constructor(expr: Expr) -> bool:
+    """`C` or `M.(C)`, but not `let open M in C`."""
+    if isinstance(expr, Open) and not expr.annotated:
+        return not expr.span.text.startswith("let") and _is_constructor(expr.body)
+    bare = isinstance(expr, Construct) and not expr.parts and expr.path[-1][0] != "`"
+    truth = isinstance(expr, Literal) and expr.name in ("true", "false", "()")
+    return (bare or truth) and not expr.annotated
 
 
 def _unit(span: Span) -> Expr:

@@ -8,6 +8,8 @@ from functools import cache
 import tree_sitter_ocaml
 from tree_sitter import Language, Node, Parser
 
+from ....errors import Error
+from ....files.lexer import KEYWORDS
 from ....files.source import Source
 from ..settings import Syntax
 from . import nodes as s
@@ -50,6 +52,9 @@ class Tree:
         self.source: Source = span.source
         self.base = span.start
         self.masked = mask(span.text, span.start)
+        if escape := self.masked.escape:
+            message = "syntax error: this is a colour code, as pasted from a terminal"
+            raise Error(message, self.source.locate(escape.start, escape.end))
         self.root = _parser(interface).parse(bytes(self.masked.text)).root_node
         self.syntax: Syntax | None = syntax or ("camlp5" if self.masked.found else None)
 
@@ -60,7 +65,17 @@ class Tree:
         return self.span(node).text
 
     def name(self, node: Node) -> str:
-        return self.text(parts(node)[0] if node.type == "parenthesized_operator" else node)
+        """`\\#one` and `one` are the same name. Only a keyword needs the prefix."""
+        name = self.text(parts(node)[0] if node.type == "parenthesized_operator" else node)
+        return name if name[2:] in KEYWORDS else name.removeprefix("\\#")
+
+    def with_attributes(self, node: Node) -> Span:
+        """The span of an item, with the attributes that the grammar leaves behind it."""
+        span, after = self.span(node), node.next_sibling
+        while after and after.type in ("comment", "attribute", "item_attribute"):
+            span = span if after.type == "comment" else span._replace(end=self.span(after).end)
+            after = after.next_sibling
+        return span
 
     def path(self, node: Node) -> s.Path:
         if not node.type.endswith("_path"):
