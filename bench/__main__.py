@@ -6,7 +6,6 @@ import json
 import shlex
 import shutil
 import sys
-import sysconfig
 import tempfile
 from dataclasses import asdict
 from fnmatch import fnmatch
@@ -14,24 +13,32 @@ from pathlib import Path
 
 from tests.toolchain import ToolchainError, find_toolchain
 
-from . import catalog, harness, process, tables, targets
-from .results import ORIGINAL
+from . import catalog, harness, peers, process, tables, targets
+from .optimizer import LEVELS, Optimizer
+from .results import CHEZ, CONTROL, GROUPS, ORIGINAL, SWI
 
 
 def main() -> int:
     """Exits 1 if a program, or the optimizer's output for it, failed or gave wrong answers."""
     parser = _parser()
     args = parser.parse_args()
-    chosen = _choose(parser, args.programs)
     _validate(parser, args)
+    chosen = [it for it in _choose(parser, args.programs) if it.has_any(args.groups or GROUPS)]
+    baseline = _baseline(parser, args.baseline) if args.baseline else {}
+    whole = not args.programs and not args.groups
+    others: list[peers.Peer] = [peers.Swi()] if args.swi else []
+    others += [peers.Chez(args.minikanren.resolve())] if args.minikanren else []
     with tempfile.TemporaryDirectory(prefix="bench") as temporary:
         settings = harness.Settings(
-            optimizer=args.optimizer,
-            strategies=args.strategies,
+            optimizer=Optimizer(args.optimizer, cached=not args.no_cache),
+            levels=args.levels,
+            peers=others,
             variants=args.variants,
+            groups=args.groups or GROUPS,
             rounds=args.rounds,
             timeout=args.timeout,
-            measure_command=args.command or (not args.programs and "auto" in args.strategies),
+            own_time=args.own_time or whole,
+            tenfold=args.tenfold or whole,
             quick=args.quick,
             folder=(args.keep or Path(temporary)).resolve(),
         )
@@ -40,41 +47,46 @@ def main() -> int:
             results = harness.run(find_toolchain(), chosen, settings)
         except (ToolchainError, process.CommandError) as error:
             parser.exit(2, f"bench: {error}\n")
-    assessed = targets.assess(results)
+    assessed = targets.assess(results, baseline)
     print(tables.markdown(results, assessed), end="")
     if args.json:
-        record = asdict(results) | {"targets": [asdict(target) for target in assessed]}
-        args.json.write_text(json.dumps(record, indent=1) + "\n")
+        summary = {"targets": list(map(asdict, assessed)), "speedups": targets.speedups(results)}
+        args.json.write_text(json.dumps(asdict(results) | summary, indent=1) + "\n")
     if args.chart:
         from . import chart  # matplotlib is optional
 
         chart.draw(results, args.chart)
-    return 1 if results.problems([ORIGINAL, *results.strategies]) else 0
+    return 1 if results.problems([ORIGINAL, *results.levels]) else 0
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="python -m bench", description="Time OCanren programs before and after specialization."
+        prog="python -m bench", description="Time OCanren programs before and after optimizing."
     )
-    installed = shutil.which("ocanren-pd", path=sysconfig.get_path("scripts")) or "ocanren-pd"
     add = parser.add_argument
     add("--programs", type=_names, metavar="A,B", help="names or patterns (default: all)")
+    add("--groups", type=_names, metavar="A,B", help=f"of {', '.join(GROUPS)} (default: all)")
     add(
-        "--strategies",
+        "--levels",
         type=_names,
-        default="auto,conspd,cpd",
+        default="auto,keep-order,native",
         metavar="A,B",
-        help="'' for none (default: %(default)s)",
+        help="also conspd and cpd; '' for none (default: %(default)s)",
     )
-    add("--rounds", type=int, default=5, metavar="N", help="times to run each (default: 5)")
-    add("--quick", action="store_true", help="leave out the queries that take many seconds")
+    add("--swi", action="store_true", help="also run the finite queries on SWI-Prolog")
+    add("--minikanren", type=Path, metavar="DIR", help="also run faster-minikanren, from DIR")
     add("--variants", type=Path, metavar="DIR", help="also run each DIR/<variant>/<program>.ml")
+    add("--rounds", type=int, default=4, metavar="N", help="least turns for each (default: 4)")
+    add("--quick", action="store_true", help="leave out the queries that take many seconds")
+    add("--own-time", action="store_true", help="measure the optimizer even in a partial run")
+    add("--tenfold", action="store_true", help="take ten times N answers even in a partial run")
     add("--json", type=Path, metavar="FILE", help="write every measurement")
+    add("--baseline", type=Path, metavar="FILE", help="compare auto with an earlier --json")
     add("--chart", type=Path, metavar="FILE", help="draw a .svg or .png")
     add("--keep", type=Path, metavar="DIR", help="keep the outputs and executables here")
-    add("--command", action="store_true", help="time start-up and growth even with --programs")
-    add("--timeout", type=float, default=30, metavar="S", help="for one query (default: 30)")
-    add("--optimizer", type=shlex.split, default=[installed], metavar="CMD", help="another build")
+    add("--no-cache", action="store_true", help="run the optimizer even if nothing has changed")
+    add("--timeout", type=float, default=20, metavar="S", help="for one query (default: 20)")
+    add("--optimizer", type=shlex.split, default=[], metavar="CMD", help="another build")
     return parser
 
 
@@ -91,15 +103,31 @@ def _choose(parser: argparse.ArgumentParser, patterns: list[str] | None) -> list
     return [b for b in known if any(fnmatch(b.name, pattern) for pattern in patterns or ["*"])]
 
 
+def _baseline(parser: argparse.ArgumentParser, path: Path) -> dict[str, float]:
+    try:
+        return dict(json.loads(path.read_text())["speedups"])
+    except (OSError, ValueError, KeyError, TypeError):
+        parser.error(f"{path} is not a file that --json wrote")
+
+
 def _validate(parser: argparse.ArgumentParser, args: argparse.Namespace) -> None:
     """Refuse now what would otherwise fail after minutes of measuring."""
     if args.rounds < 1:
         parser.error("--rounds must be at least 1")
+    for given, known in ((args.levels, LEVELS), (args.groups or [], GROUPS)):
+        if unknown := [name for name in given if name not in known]:
+            parser.error(f"'{unknown[0]}' is none of {', '.join(known)}")
+    if args.swi and not shutil.which("swipl"):
+        parser.error("--swi needs swipl: sudo apt-get install swi-prolog-nox")
+    if args.minikanren and not shutil.which(peers.Chez.COMMAND):
+        parser.error("--minikanren needs Chez Scheme: sudo apt-get install chezscheme")
+    if args.minikanren and not (args.minikanren / "mk.scm").is_file():
+        parser.error(f"{args.minikanren} has no mk.scm: give a checkout of faster-minikanren")
     if args.variants:
         outside = catalog.outside_variants(args.variants)
         if not outside:
             parser.error(f"{args.variants} holds no <variant>/<program>.ml")
-        if taken := {ORIGINAL, *args.strategies}.intersection(outside):
+        if taken := {ORIGINAL, CONTROL, SWI, CHEZ, *LEVELS}.intersection(outside):
             parser.error(f"rename {args.variants / min(taken)}: that name is taken")
     for path in filter(None, (args.json, args.chart)):
         if not path.parent.is_dir():

@@ -1,6 +1,7 @@
 """Find the programs with their queries, and the variants that come from outside."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,10 @@ class Benchmark:
     program: str  # all that the optimizer sees
     driver: str
     from_paper: bool = False
+
+    def has_any(self, groups: Sequence[str]) -> bool:
+        """False only if it surely has no query of these groups, and so need not be built."""
+        return any(it == "other" or f"~group:`{it.capitalize()}" in self.driver for it in groups)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,15 +1,18 @@
 """Compare each variant's answers with the original's, before anything is timed."""
 
 import re
+import tempfile
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from tests.toolchain import Built
 
-from .results import ORIGINAL, Measurement, Query
+from .results import CHEZ, KEEP_ORDER, ORIGINAL, SWI, Measurement, Query
 
-ACCEPT_TIMEOUT = 15
+ACCEPT_TIMEOUT = 10
+# The most words and seconds for ten times the answers. Some queries have no more, and never end.
+TENFOLD_WORDS, TENFOLD_SEARCH_WORDS, TENFOLD_TIMEOUT = 300_000_000, 2_000_000_000, 30
+TENFOLD_GROWTH = 40  # the most words, as a multiple of those for N answers
 STRING = r'"(?:[^"\\]|\\.)*"'
 NODE = re.compile(rf"{STRING}|[#_<]")
 # An innermost constraint, or a string, so that braces within one are passed over.
@@ -25,14 +28,15 @@ def list_queries(original: Built) -> list[Query]:
 
 
 def check(
-    query: Query, built: Mapping[str, Built], timeout: float, scratch: Path
+    query: Query, built: Mapping[str, Built], timeout: float
 ) -> tuple[dict[str, Measurement], dict[str, str]]:
     """A measurement for each variant, with no time yet, and the faults of those that are wrong."""
     reference = built[ORIGINAL].run("answers", query.label, timeout=timeout)
     if reference.error:
         return {ORIGINAL: Measurement(error=reference.error)}, {}
-    expected = Counter(reference.output.splitlines())
-    verdicts = dict.fromkeys(expected, "yes")
+    exact = reference.output.splitlines()
+    plain = [unconstrained(answer) for answer in exact]
+    verdicts = dict.fromkeys([*exact, *plain], "yes")
     measurements, faults = {}, {}
     for name, variant in built.items():
         outcome = (
@@ -41,16 +45,24 @@ def check(
         if outcome.error:
             measurements[name] = Measurement(error=outcome.error)
             continue
-        answers = Counter(outcome.output.splitlines())
+        lines = outcome.output.splitlines()
+        # Other systems hold constraints in other forms, and do not print them.
+        answers, expected = Counter(lines), Counter(plain if name in (SWI, CHEZ) else exact)
         measurement = measurements[name] = _describe(answers, expected)
         if answers.total() != expected.total():
             faults[name] = f"{answers.total()} answers in place of {expected.total()}"
+        elif name == KEEP_ORDER:
+            if differing := [n for n, line in enumerate(lines) if line != exact[n]]:
+                first = differing[0]
+                faults[name] = (
+                    f"answer {first + 1} is {_shorten(lines[first])}, not {_shorten(exact[first])}"
+                )
         elif query.first is None:
             if extra := answers - expected:
                 faults[name] = f"the original does not give {_shorten(next(iter(extra)))}"
         else:
             unseen = [answer for answer in answers if answer not in verdicts]
-            verdicts |= _accept(built[ORIGINAL], query, unseen, scratch)
+            verdicts |= _accept(built[ORIGINAL], query, unseen)
             measurement.undecided = sum(
                 count for answer, count in answers.items() if verdicts[answer] == "undecided"
             )
@@ -59,25 +71,45 @@ def check(
     return measurements, faults
 
 
+def tenfold_words(query: Query, built: Mapping[str, Built]) -> dict[str, int]:
+    """What each allocates for ten times the answers. Nothing, if the original does not get there.
+
+    A variant is stopped at twice the original's words, and one that fails counts as stopped.
+    """
+
+    def words(name: str, limit: int, times: int = 10) -> int:
+        args = query.label, str(times * (query.first or 0)), str(limit)
+        outcome = built[name].run("words", *args, timeout=TENFOLD_TIMEOUT)
+        return limit if outcome.error else int(outcome.output)
+
+    limit = TENFOLD_SEARCH_WORDS if query.group == "search" else TENFOLD_WORDS
+    once = words(ORIGINAL, limit, times=1)
+    limit = min(limit, TENFOLD_GROWTH * once)
+    if 10 * once > limit or (original := words(ORIGINAL, limit)) >= limit:
+        return {}
+    return {name: original if name == ORIGINAL else words(name, 2 * original) for name in built}
+
+
 def _describe(answers: Counter[str], expected: Counter[str]) -> Measurement:
     count = answers.total()
     if not count:
         return Measurement()
-    nodes = sum(len(NODE.findall(_unconstrained(answer))) for answer in answers.elements())
+    nodes = sum(len(NODE.findall(unconstrained(answer))) for answer in answers.elements())
     return Measurement(count, nodes / count, (answers & expected).total() / count)
 
 
-def _accept(original: Built, query: Query, answers: Sequence[str], scratch: Path) -> dict[str, str]:
+def _accept(original: Built, query: Query, answers: Sequence[str]) -> dict[str, str]:
     """Whether the original query succeeds on each answer: yes, no or undecided."""
     if not answers:
         return {}
-    scratch.write_text("".join(f"{_unconstrained(answer)}\n" for answer in answers))
-    outcome = original.run("accept", query.label, str(scratch), timeout=ACCEPT_TIMEOUT)
+    with tempfile.NamedTemporaryFile("w") as file:
+        print(*map(unconstrained, answers), sep="\n", file=file, flush=True)
+        outcome = original.run("accept", query.label, file.name, timeout=ACCEPT_TIMEOUT)
     decided = dict(zip(answers, outcome.output.split(), strict=False))
     return dict.fromkeys(answers, "undecided") | decided
 
 
-def _unconstrained(answer: str) -> str:
+def unconstrained(answer: str) -> str:
     while (shorter := CONSTRAINT.sub(r"\1", answer)) != answer:
         answer = shorter
     return answer

@@ -2,138 +2,159 @@
 
 import os
 import platform
-import sys
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tests.toolchain import Built, Toolchain
 
-from . import build, catalog, check, optimizer, process, timing
+from . import build, catalog, check, own_time, peers, process, timing
 from .catalog import Benchmark, Source
-from .results import ORIGINAL, ProgramResult, Query, QueryResult, Results, Variant
+from .optimizer import Optimizer
+from .results import CONTROL, ORIGINAL, ProgramResult, Query, QueryResult, Results, Variant
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
-    optimizer: Sequence[str]
-    strategies: Sequence[str]
+    optimizer: Optimizer
+    levels: Sequence[str]
+    peers: Sequence[peers.Peer]
     variants: Path | None
+    groups: Sequence[str]
     rounds: int
     timeout: float
-    measure_command: bool
+    own_time: bool
+    tenfold: bool
     quick: bool
     folder: Path
 
     def timeout_for(self, query: Query) -> float:
         return self.timeout * 10 if query.slow else self.timeout
 
+    def wants(self, query: Query) -> bool:
+        return query.group in self.groups and not (query.slow and self.quick)
+
+
+@dataclass(slots=True)
+class _Job:
+    """One program on its way through the run."""
+
+    benchmark: Benchmark
+    result: ProgramResult
+    folder: Path
+    sources: dict[str, Source] = field(default_factory=dict)
+    built: dict[str, Built] = field(default_factory=dict)
+
 
 def run(toolchain: Toolchain, benchmarks: Sequence[Benchmark], settings: Settings) -> Results:
     results = Results(
         runtime="real OCanren" if toolchain.real else "the OCanren stand-in",
-        machine=_machine(toolchain, settings.folder),
-        rounds=settings.rounds,
-        strategies=list(settings.strategies),
+        machine=_machine(toolchain, settings),
+        levels=list(settings.levels),
+        peers=[peer.name for peer in settings.peers],
         outside=catalog.outside_variants(settings.variants) if settings.variants else [],
         programs=[ProgramResult(b.name, b.from_paper) for b in benchmarks],
     )
+    jobs = [
+        _Job(benchmark, result, settings.folder / "programs" / benchmark.name)
+        for benchmark, result in zip(benchmarks, results.programs, strict=True)
+    ]
+    compiler = build.compiler(toolchain, settings.folder / "support")
     # The optimizer goes first: a child's peak memory starts from ours, which answers will swell.
-    if settings.measure_command:
-        _progress("the optimizer's start-up and growth")
-        results.command = optimizer.measure_command(
-            settings.optimizer, catalog.benchmarks(), settings.rounds, settings.folder / "command"
-        )
-    programs = list(zip(benchmarks, results.programs, strict=True))
-    sources = [_sources(benchmark, result, settings) for benchmark, result in programs]
-    sound = []
-    for (benchmark, result), versions in zip(programs, sources, strict=True):
-        _progress(f"compiling and checking {benchmark.name}")
-        built = _compile(toolchain, benchmark, versions, result, settings.folder)
-        sound.append(_check(built, versions, result, settings) if ORIGINAL in built else {})
-    # Rounds are outermost, so that a slow minute on the machine spoils one round of a query.
-    for number in range(settings.rounds):
-        _progress(f"timing, round {number + 1} of {settings.rounds}")
-        for result, built in zip(results.programs, sound, strict=True):
-            for query in result.queries:
-                timing.time_round(query, built, number, settings.timeout_for(query.query))
+    if settings.own_time:
+        process.progress("measuring the optimizer itself")
+        folder = settings.folder / "own-time"
+        results.trials = own_time.measure(settings.optimizer, compiler, settings.levels, folder)
+    tasks = [(job, name) for job in jobs for name in _names(job, settings)]
+    process.in_parallel(lambda task: _make(*task, compiler, settings), tasks)
+    jobs = [job for job in jobs if ORIGINAL in job.built]
+    for job in jobs:
+        queries = check.list_queries(job.built[ORIGINAL])
+        job.result.queries = [QueryResult(query) for query in queries if settings.wants(query)]
+    if settings.peers:
+        process.in_parallel(lambda job: _translate(job, compiler, settings), jobs)
+    queries_of = [(job, result) for job in jobs for result in job.result.queries]
+    slow_first = sorted(queries_of, key=lambda task: not task[1].query.slow)
+    process.in_parallel(lambda task: _check(*task, settings), slow_first)
+    for job, result in queries_of:
+        _time(job, result, settings)
     return results
 
 
-def _sources(benchmark: Benchmark, result: ProgramResult, settings: Settings) -> dict[str, Source]:
-    sources = {ORIGINAL: Source(benchmark.program)}
-    result.variants[ORIGINAL] = Variant()
-    for strategy in settings.strategies:
-        _progress(f"specializing {benchmark.name} with {strategy}")
-        variant = result.variants[strategy] = Variant()
-        folder = settings.folder / "specialized" / benchmark.name
-        try:
-            text, variant.report, variant.optimizer = optimizer.specialize(
-                settings.optimizer, benchmark.program, strategy, folder
-            )
-        except process.CommandError as error:
-            variant.error = f"the optimizer failed: {error}"
-        else:
-            sources[strategy] = Source(text)
+def _names(job: _Job, settings: Settings) -> list[str]:
+    """The variants in OCaml. Those that need no optimizer get their sources here."""
+    job.sources[ORIGINAL] = Source(job.benchmark.program)
     if settings.variants:
-        for name, source in catalog.outside_sources(settings.variants, benchmark.name).items():
-            sources[name], result.variants[name] = source, Variant(note=source.note)
-    return sources
+        job.sources |= catalog.outside_sources(settings.variants, job.benchmark.name)
+    names = [*job.sources, *settings.levels]
+    job.result.variants = {name: Variant() for name in names}
+    return names
 
 
-def _compile(
-    toolchain: Toolchain,
-    benchmark: Benchmark,
-    sources: Mapping[str, Source],
-    result: ProgramResult,
-    folder: Path,
-) -> dict[str, Built]:
-    """The executables of the variants that compile."""
-    programs = {name: build.executable(s.text, benchmark.driver) for name, s in sources.items()}
-    built = toolchain.build(programs, folder / "built" / benchmark.name, "release")
-    for name, source in sources.items():
-        variant = result.variants[name]
-        variant.source_bytes = len(source.text.encode())
-        if error := built[name].error:
-            variant.error = f"does not compile: {error}"
-            del built[name]
-        else:
-            variant.ocamlopt_seconds, variant.native_bytes = build.compile_alone(
-                toolchain, source.text, folder / "alone"
-            )
-    return built
+def _make(job: _Job, name: str, compiler: build.Compiler, settings: Settings) -> None:
+    process.progress(f"building {job.benchmark.name}, {name}")
+    folder, variants = job.folder / name, job.result.variants
+    if name in settings.levels:
+        text, variants[name] = settings.optimizer.specialize(job.benchmark.program, name, folder)
+        if text is None:
+            return
+        job.sources[name] = Source(text)
+    source = job.sources[name]
+    variants[name].note = source.note
+    if built := compiler.executable(source.text, job.benchmark.driver, variants[name], folder):
+        job.built[name] = built
 
 
-def _check(
-    built: Mapping[str, Built],
-    sources: Mapping[str, Source],
-    result: ProgramResult,
-    settings: Settings,
-) -> dict[str, Built]:
-    """The executables of the variants that answer every query of theirs correctly."""
-    for query in check.list_queries(built[ORIGINAL]):
-        if query.slow and settings.quick:
-            continue
-        able = {name: built[name] for name in built if sources[name].supports(query.label)}
-        scratch = settings.folder / "answers.txt"
-        measurements, faults = check.check(query, able, settings.timeout_for(query), scratch)
-        result.queries.append(QueryResult(query, measurements))
-        for name, fault in faults.items():
-            variant = result.variants[name]
-            variant.wrong = variant.wrong or f"wrong answers to '{query.label}': {fault}"
-    return {name: built[name] for name in built if not result.variants[name].wrong}
+def _translate(job: _Job, compiler: build.Compiler, settings: Settings) -> None:
+    process.progress(f"translating {job.benchmark.name}")
+    try:
+        problem = peers.problem(job.benchmark, compiler, job.folder / "recorded")
+    except peers.Untranslatable as error:
+        job.result.variants |= {peer.name: Variant(error=str(error)) for peer in settings.peers}
+        return
+    queries = [it.query for it in job.result.queries]
+    for peer in settings.peers:
+        if asked := [query for query in queries if peer.takes(query)]:
+            variant = job.result.variants[peer.name] = Variant()
+            job.sources[peer.name] = Source("", tuple(query.label for query in asked))
+            try:
+                job.built[peer.name] = peer.build(problem, asked, job.folder / peer.name)
+            except process.CommandError as error:
+                variant.error = f"does not compile: {error}"
 
 
-def _machine(toolchain: Toolchain, folder: Path) -> str:
-    version, _ = process.run(["ocamlopt", "-version"], folder, toolchain.env)
+def _check(job: _Job, result: QueryResult, settings: Settings) -> None:
+    query = result.query
+    process.progress(f"checking {job.benchmark.name}: {query.label}")
+    able = {name: it for name, it in job.built.items() if job.sources[name].supports(query.label)}
+    result.measurements, faults = check.check(query, able, settings.timeout_for(query))
+    for name, fault in faults.items():
+        variant = job.result.variants[name]
+        variant.wrong = variant.wrong or f"wrong answers to '{query.label}': {fault}"
+    if settings.tenfold and query.first and not query.slow:
+        ours = [name for name in (ORIGINAL, *settings.levels) if name in result.measurements]
+        for name, words in check.tenfold_words(query, {name: able[name] for name in ours}).items():
+            result.measurements[name].tenfold_words = words
+
+
+def _time(job: _Job, result: QueryResult, settings: Settings) -> None:
+    query, found = result.query, result.measurements
+    process.progress(f"timing {job.benchmark.name}: {query.label}")
+    commands: dict[str, list[str | Path]] = {
+        name: [job.built[name].executable, "serve", query.label]
+        for name in found
+        if not found[name].error and not job.result.variants[name].wrong
+    }
+    if ORIGINAL in commands and not query.slow:
+        commands[CONTROL], found[CONTROL] = commands[ORIGINAL], replace(found[ORIGINAL], seconds=[])
+    timing.time_query(result, commands, settings.rounds, settings.timeout_for(query))
+
+
+def _machine(toolchain: Toolchain, settings: Settings) -> str:
+    version, _ = process.run(["ocamlopt", "-version"], settings.folder, toolchain.env)
     cpuinfo = Path("/proc/cpuinfo")
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
     models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return (
-        f"OCaml {version.strip()}, Python {platform.python_version()}, "
-        f"{next(models, platform.machine())}, {os.cpu_count()} cores"
-    )
-
-
-def _progress(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    parts = [f"OCaml {version.strip()}", f"Python {platform.python_version()}"]
+    parts += [peer.version() for peer in settings.peers]
+    return ", ".join([*parts, next(models, platform.machine()), f"{os.cpu_count()} cores"])

@@ -1,58 +1,83 @@
 """Run the optimizer as a build does, one whole process for each file."""
 
+import hashlib
 import json
-import re
+import os
+import sys
 from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cache
 from pathlib import Path
 
+from tests.toolchain import ROOT
+
 from . import process
-from .catalog import Benchmark
-from .results import CommandResult, Usage
+from .results import AUTO, KEEP_ORDER, NATIVE, Usage, Variant
 
-NO_RELATIONS = "let rec fact n = if n = 0 then 1 else n * fact (n - 1)\n"
-# Copies of this program make the inputs that show how the optimizer's time grows.
-SCALED = "evalo_first_plain"
-COPIES = 2
-RELATION = re.compile(r"^let (?:rec )?(\w+o|sat) ", re.MULTILINE)
-
-
-def specialize(
-    command: Sequence[str], program: str, strategy: str, folder: Path
-) -> tuple[str, object, Usage]:
-    """The optimizer's output, its report, and what it took."""
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "program.ml").write_text(program, encoding="utf-8")
-    # Not beside the input, where the optimizer would take it for a sibling module.
-    output = folder / "out" / f"{strategy}.ml"
-    output.parent.mkdir(exist_ok=True)
-    output.unlink(missing_ok=True)
-    flags = ["-o", str(output), "--strategy", strategy, "--report", "json", "-q"]
-    report, usage = process.run([*command, "specialize", "program.ml", *flags], folder)
-    return output.read_text(encoding="utf-8"), json.loads(report) if report.strip() else None, usage
+LEVELS = {
+    AUTO: [],
+    KEEP_ORDER: ["--keep-order"],
+    NATIVE: ["--native"],
+    "conspd": ["--strategy", "conspd"],
+    "cpd": ["--strategy", "cpd"],
+}
+CACHE = ROOT / ".cache" / "bench"
+TIMEOUT = 60
 
 
-def measure_command(
-    command: Sequence[str], catalog: Sequence[Benchmark], rounds: int, folder: Path
-) -> CommandResult:
-    """Start-up and growth under `auto`, the best of `rounds` each."""
-    program = next(benchmark.program for benchmark in catalog if benchmark.name == SCALED)
+@dataclass(frozen=True, slots=True)
+class Optimizer:
+    other: Sequence[str] = ()  # a command to run in place of this checkout's
+    cached: bool = True
 
-    def best(name: str, text: str) -> Usage:
-        usages = [specialize(command, text, "auto", folder / name)[2] for _ in range(rounds)]
-        return min(usages, key=lambda usage: usage.seconds)
+    def run(self, args: Sequence[str | Path], folder: Path) -> tuple[str, Usage]:
+        if self.other:
+            return process.run([*self.other, *args], folder, timeout=TIMEOUT)
+        command = [sys.executable, "-m", "ocanren_pd", *map(str, args)]
+        return process.run(command, folder, {**os.environ, "PYTHONPATH": str(ROOT)}, TIMEOUT)
 
-    return CommandResult(
-        no_relations=best("none", NO_RELATIONS),
-        relations=COPIES * len(RELATION.findall(program)),
-        few=best("few", _copies(program, COPIES)),
-        tenfold=best("tenfold", _copies(program, 10 * COPIES)),
-    )
+    def specialize(self, program: str, level: str, folder: Path) -> tuple[str | None, Variant]:
+        """The output, if there is one, with the optimizer's report and what it took."""
+        key = hashlib.sha256(f"{_checkout()} {level} {program}".encode()).hexdigest()
+        stored = CACHE / f"{key}.json" if self.cached and not self.other else None
+        if stored and stored.exists():
+            text, report, usage = json.loads(stored.read_text())
+        else:
+            try:
+                text, report, usage = self._specialize(program, level, folder)
+            except process.CommandError as error:
+                return None, Variant(error=f"the optimizer failed: {error}")
+            if stored:
+                _store(stored, json.dumps([text, report, usage]))
+        size = len(text.encode())
+        return text, Variant(source_bytes=size, optimizer=Usage(**usage), report=report)
+
+    def _specialize(
+        self, program: str, level: str, folder: Path
+    ) -> tuple[str, object, dict[str, float]]:
+        # A folder of its own, or the optimizer would take its output for a sibling module.
+        (folder / "input").mkdir(parents=True, exist_ok=True)
+        (folder / "input" / "program.ml").write_text(program, encoding="utf-8")
+        output = folder / "program.ml"
+        output.unlink(missing_ok=True)
+        flags = ["-o", str(output), *LEVELS[level], "--report", "json", "-q"]
+        report, usage = self.run(["specialize", "program.ml", *flags], folder / "input")
+        return output.read_text(encoding="utf-8"), json.loads(report or "null"), asdict(usage)
 
 
-def _copies(program: str, count: int) -> str:
-    """The program with its relations repeated under new names, so that none is shadowed."""
-    definitions = list(RELATION.finditer(program))
-    start = definitions[0].start()
-    names = re.compile(rf"\b({'|'.join(definition[1] for definition in definitions)})\b")
-    copies = (names.sub(rf"\1_{number}", program[start:]) for number in range(count))
-    return program[:start] + "".join(copies)
+@cache
+def _checkout() -> str:
+    """A digest of the optimizer's source."""
+    digest = hashlib.sha256(sys.version.encode())
+    for path in sorted((ROOT / "ocanren_pd").rglob("*")):
+        if path.is_file() and path.suffix != ".pyc":
+            digest.update(path.name.encode() + path.read_bytes())
+    return digest.hexdigest()
+
+
+def _store(path: Path, text: str) -> None:
+    CACHE.mkdir(parents=True, exist_ok=True)
+    (CACHE / ".gitignore").write_text("*\n")
+    partial = path.with_suffix(f".{os.getpid()}")
+    partial.write_text(text)
+    partial.replace(path)

@@ -3,13 +3,16 @@
 from dataclasses import dataclass, field
 
 ORIGINAL = "original"
+CONTROL = "control"  # the original again, in another process: it shows the noise
+AUTO, KEEP_ORDER, NATIVE = "auto", "keep-order", "native"
+SWI, CHEZ = "SWI-Prolog", "faster-minikanren"
+GROUPS = ("search", "forward", "boundary", "known", "paper", "other")
 
 
 @dataclass(frozen=True, slots=True)
 class Usage:
     """What a whole process took."""
 
-    seconds: float
     cpu_seconds: float
     peak_mb: float
 
@@ -18,13 +21,20 @@ class Usage:
 class Query:
     label: str
     first: int | None  # None takes every answer
-    group: str  # paper, known, search, forward, boundary or other
+    group: str
     slow: bool  # an original takes many seconds
+
+    @property
+    def kind(self) -> str:
+        """Its group, with the searches told apart."""
+        if self.group != "search":
+            return self.group
+        return "finite search" if self.first is None else "endless search"
 
 
 @dataclass(slots=True)
 class Variant:
-    """One version of a program: the original, a strategy's output, or a file from outside."""
+    """One version of a program: the original, our output, a translation, a file from outside."""
 
     source_bytes: int = 0
     native_bytes: int = 0
@@ -46,12 +56,9 @@ class Measurement:
     undecided: int = 0  # answers that the original neither accepted nor rejected in time
     seconds: list[float] = field(default_factory=list)  # one for each round
     words: int = 0
+    tenfold_words: int = 0  # for ten times the answers, if the original gets there
+    peak_mb: float = 0
     error: str | None = None
-
-    @property
-    def spread(self) -> float:
-        """How much slower the worst round was than the best."""
-        return max(self.seconds) / min(self.seconds) - 1
 
 
 @dataclass(slots=True)
@@ -63,8 +70,8 @@ class QueryResult:
         found = self.measurements.get(variant)
         return min(found.seconds) if found and found.seconds and not found.error else None
 
-    def speedup(self, variant: str) -> float | None:
-        before, after = self.best(ORIGINAL), self.best(variant)
+    def speedup(self, variant: str, over: str = ORIGINAL) -> float | None:
+        before, after = self.best(over), self.best(variant)
         return before / after if before and after else None
 
 
@@ -77,32 +84,37 @@ class ProgramResult:
 
 
 @dataclass(frozen=True, slots=True)
-class CommandResult:
-    """The optimizer on inputs made to measure it, and not its output."""
+class Trial:
+    """The optimizer on an input that is made to measure it, and is never run."""
 
-    no_relations: Usage
-    relations: int
-    few: Usage
-    tenfold: Usage
+    level: str
+    input_bytes: int
+    output: Variant
 
 
 @dataclass(slots=True)
 class Results:
     runtime: str
     machine: str
-    rounds: int
-    strategies: list[str]
+    levels: list[str]
+    peers: list[str]
     outside: list[str]
     programs: list[ProgramResult] = field(default_factory=list)
-    command: CommandResult | None = None
+    trials: dict[str, Trial] = field(default_factory=dict)
 
     @property
     def variants(self) -> list[str]:
         """All that are compared with the original."""
-        return [*self.strategies, *self.outside]
+        return [CONTROL, *self.levels, *self.peers, *self.outside]
 
-    def queries(self) -> list[tuple[str, QueryResult]]:
-        return [(f"{p.name}: {q.query.label}", q) for p in self.programs for q in p.queries]
+    def queries(self, *kinds: str) -> dict[str, QueryResult]:
+        """Those of the given kinds, or all, by title."""
+        return {
+            f"{program.name}: {result.query.label}": result
+            for program in self.programs
+            for result in program.queries
+            if not kinds or result.query.kind in kinds
+        }
 
     def problems(self, variants: list[str]) -> list[str]:
         """Everything that went wrong with `variants`."""
@@ -114,7 +126,7 @@ class Results:
         ]
         return found + [
             f"{title}, {name}: {measurement.error}"
-            for title, result in self.queries()
+            for title, result in self.queries().items()
             for name, measurement in result.measurements.items()
             if name in variants and measurement.error
         ]

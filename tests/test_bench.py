@@ -1,6 +1,7 @@
 """The benchmark runs, and tells wrong answers from right ones. No test looks at a time."""
 
 import json
+import re
 import shlex
 import subprocess
 import sys
@@ -9,6 +10,11 @@ from typing import Any
 
 import pytest
 from toolchain import ROOT, Program, Toolchain, split_fixture
+
+from bench.peers.problems import BLOCK
+from bench.peers.shapes import Shapes
+from ocanren_pd.core.goals import Conj, Unify
+from ocanren_pd.core.terms import Con, Symbol, Var
 
 PROGRAM, _ = split_fixture(ROOT / "fixtures" / "paper" / "double_appendo.ml")
 HEADER = "let double_appendo xs ys zs res ="
@@ -28,7 +34,12 @@ let rec later n goal = if n = 0 then goal else defer (later (n - 1) goal)
     "broken": "let double_appendo =",
 }
 # Stands for the optimizer, whose own tests are elsewhere: `specialize FILE -o OUT ...`.
-COPY = "import shutil, sys; shutil.copy(sys.argv[2], sys.argv[4]); print('{}')"
+# Under --keep-order it gives the right answers in another order.
+COPY = f"""import pathlib, shutil, sys
+shutil.copy(sys.argv[2], sys.argv[4])
+if "--keep-order" in sys.argv:
+    pathlib.Path(sys.argv[4]).write_text({VARIANTS["reordered"]!r})
+"""
 
 
 def bench(*args: str | Path) -> subprocess.CompletedProcess[str]:
@@ -43,11 +54,12 @@ def run(toolchain: Toolchain, tmp_path_factory: pytest.TempPathFactory) -> dict[
         (folder / name).mkdir()
         (folder / name / "double_appendo.ml").write_text(text)
     done = bench(
-        *("--programs", "double_appendo", "--strategies", "auto", "--rounds", "1"),
+        *("--programs", "double_appendo", "--levels", "auto,keep-order", "--rounds", "1"),
+        "--swi",
         *("--variants", folder, "--json", folder / "results.json"),
         *("--optimizer", shlex.join([sys.executable, "-c", COPY])),
     )
-    assert done.returncode == 0, done.stdout + done.stderr
+    assert done.returncode == 1, done.stdout + done.stderr
     results = json.loads((folder / "results.json").read_text())
     (program,) = results["programs"]
     queries = {result["query"]["label"]: result["measurements"] for result in program["queries"]}
@@ -61,7 +73,7 @@ def test_it_names_the_runtime(run: dict[str, Any], toolchain: Toolchain) -> None
 def test_the_same_program_allocates_the_same(run: dict[str, Any]) -> None:
     for measurements in run["queries"].values():
         assert measurements["auto"]["words"] == measurements["original"]["words"] > 0
-        assert len(measurements["auto"]["seconds"]) == 1
+        assert measurements["auto"]["seconds"]
 
 
 def test_other_first_answers_are_checked_and_accepted(run: dict[str, Any]) -> None:
@@ -90,18 +102,41 @@ def test_wrong_answers_are_caught_and_not_timed(
     assert variant not in run["queries"]["splits"]
 
 
+def test_keep_order_has_to_give_the_same_sequence(run: dict[str, Any]) -> None:
+    assert re.search(r"answer \d+ is", run["variants"]["keep-order"]["wrong"])
+    assert run["variants"]["auto"]["wrong"] is None
+    statuses = {it["status"] for it in run["targets"] if it["level"] == "keep-order"}
+    assert "MISSED" in statuses
+
+
+def test_prolog_answers_the_finite_queries_alone(run: dict[str, Any]) -> None:
+    assert run["variants"]["SWI-Prolog"]["wrong"] is None
+    assert run["queries"]["rest"]["SWI-Prolog"]["answers"] == 201
+    assert run["queries"]["rest"]["SWI-Prolog"]["seconds"]
+    assert "SWI-Prolog" not in run["queries"]["splits"]
+
+
+def test_scheme_tags_a_pair_only_where_another_block_can_stand() -> None:
+    x, y, rest = Var("x"), Var("y"), Var("rest")
+    alone, mixed = Con(BLOCK, (rest, rest)), Con(BLOCK, (rest, rest))
+    goal = Conj((Unify(x, alone), Unify(y, mixed), Unify(y, Con(Symbol("<1>"), (rest,)))))
+    shapes = Shapes({}, [goal])
+    assert (shapes.is_only_block(alone), shapes.is_only_block(mixed)) == (True, False)
+
+
 def test_a_variant_that_does_not_compile_is_reported(run: dict[str, Any]) -> None:
     assert "does not compile" in run["variants"]["broken"]["error"]
 
 
 def test_targets_say_what_was_not_measured(run: dict[str, Any]) -> None:
-    statuses = {target["goal"].partition(":")[0]: target["status"] for target in run["targets"]}
+    ours = [target for target in run["targets"] if target["level"] == "auto"]
+    statuses = {target["goal"].partition(":")[0]: target["status"] for target in ours}
     assert statuses["Native code, against the original's"] == "met"
     assert statuses["The optimizer on a file with no relations"] == "not measured"
 
 
 def test_a_failing_optimizer_fails_the_run(toolchain: Toolchain) -> None:
-    done = bench("--programs=lists", "--strategies=auto", "--rounds=1", "--optimizer=false")
+    done = bench("--programs=lists", "--levels=auto", "--rounds=1", "--optimizer=false")
     assert done.returncode == 1
     assert "lists, auto: the optimizer failed" in done.stdout
     assert "MISSED" in done.stdout

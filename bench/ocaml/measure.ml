@@ -1,9 +1,11 @@
 (* What a driver declares its queries with, and the command line that the harness talks to:
 
-     list                one line for each query: label, N (0 for all answers), group, slow
-     answers LABEL       its answers, one on a line
-     accept LABEL FILE   yes, no or undecided for each answer in FILE
-     time LABEL MIN LONG CPU seconds and words allocated for one search *)
+     list                 one line for each query: label, N (0 for all answers), group, slow
+     answers LABEL        its answers, one on a line
+     accept LABEL FILE    yes, no or undecided for each answer in FILE
+     words LABEL N LIMIT  the words allocated for N answers, or LIMIT if that is passed
+     serve LABEL          for each line of input, which holds a least time in seconds, the CPU
+                          seconds and words of one search *)
 open OCanren
 
 type query =
@@ -38,31 +40,53 @@ let first ?(group = `Other) ?(slow = false) label n goal = declare label (Some n
 let two goal q = Fresh.two (fun a b -> q === Std.pair a b &&& goal a b)
 let three goal = two (fun a -> two (goal a))
 
-(* [run] reifies the query's variable, so the answer goes to another one and is never read. *)
-let search ?n goal = List.length (Stream.take ?n (run q (fun _ -> call_fresh goal) ignore))
+(* The occurs check visits each node of the answer, so all of it has to be there. *)
+let walk answer = call_fresh (fun other -> other === Std.some answer)
 
-(* Repeats the search for at least [seconds]. One that takes over [long] is run only once. *)
-let time { n; goal; _ } ~seconds ~long =
-  (* A compaction would land in some measurements and not in others. *)
-  Gc.set { (Gc.get ()) with max_overhead = 1_000_000 };
-  (* The first search grows the heap to the size that the query needs. *)
-  let start = Sys.time () in
-  let before = Gc.allocated_bytes () in
-  ignore (search ?n goal);
-  let words = (Gc.allocated_bytes () -. before) /. float (Sys.word_size / 8) in
-  let cold = Sys.time () -. start in
+(* [run] reifies the query's variable, so the answer goes to another one. *)
+let search ?n goal =
+  let query _ = call_fresh (fun answer -> goal answer &&& walk answer) in
+  List.length (Stream.take ?n (run q query ignore))
+
+let allocated () = Gc.allocated_bytes () /. float (Sys.word_size / 8)
+
+(* Repeats the search for at least [seconds]. *)
+let time { n; goal; _ } seconds =
   Gc.full_major ();
-  let start = Sys.time () in
+  let before = allocated () and start = Sys.time () in
   (* Batches grow, so that reading the clock does not count against a short search. *)
   let rec repeat searches =
-    let batch = 1 + (searches / 4) in
+    let batch = 1 + (searches / 2) in
     for _ = 1 to batch do
       ignore (search ?n goal)
     done;
-    let elapsed = Sys.time () -. start in
-    if elapsed < seconds then repeat (searches + batch) else elapsed /. float (searches + batch)
+    let elapsed = Sys.time () -. start and searches = searches + batch in
+    if elapsed < seconds then repeat searches else elapsed, float searches
   in
-  Printf.printf "%.9e %.0f\n" (if cold > long then cold else repeat 0) words
+  let elapsed, searches = repeat 0 in
+  Printf.printf "%.9e %.0f\n%!" (elapsed /. searches) ((allocated () -. before) /. searches)
+
+let serve query =
+  (* A compaction would land in some measurements and not in others. *)
+  Gc.set { (Gc.get ()) with max_overhead = 1_000_000 };
+  try
+    while true do
+      time query (read_float ())
+    done
+  with
+  | End_of_file -> ()
+
+let words { goal; _ } n limit =
+  let before = allocated () in
+  let report () =
+    Printf.printf "%.0f\n" (min limit (allocated () -. before));
+    exit 0
+  in
+  let watch _ = if allocated () -. before > limit then report () in
+  Sys.set_signal Sys.sigvtalrm (Signal_handle watch);
+  ignore (Unix.setitimer ITIMER_VIRTUAL { it_interval = 0.05; it_value = 0.05 });
+  ignore (search ~n goal);
+  report ()
 
 (* Reads what [Answers.show] prints, less constraints. Each variable becomes a constant that no
    program mentions, so only an answer at least as general can match. *)
@@ -110,14 +134,15 @@ let accept { goal; _ } file =
 let describe { label; n; group; slow; _ } =
   Printf.printf "%s\t%d\t%s\t%b\n" label (Option.value n ~default:0) group slow
 
+let find label = List.find (fun query -> query.label = label) !queries
+
 let main () =
-  let find label = List.find (fun query -> query.label = label) !queries in
   match List.tl (Array.to_list Sys.argv) with
   | [ "list" ] -> List.iter describe (List.rev !queries)
   | [ "answers"; label ] ->
     let { n; goal; _ } = find label in
     List.iter (Printf.printf "%s\n") (Answers.take ?n goal)
   | [ "accept"; label; file ] -> accept (find label) file
-  | [ "time"; label; seconds; long ] ->
-    time (find label) ~seconds:(float_of_string seconds) ~long:(float_of_string long)
-  | _ -> failwith "expected list, answers, accept or time"
+  | [ "words"; label; n; limit ] -> words (find label) (int_of_string n) (float_of_string limit)
+  | [ "serve"; label ] -> serve (find label)
+  | _ -> failwith "expected list, answers, accept, words or serve"
