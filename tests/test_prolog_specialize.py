@@ -9,8 +9,10 @@ import swi
 from command import ocanren_pd, write
 
 from ocanren_pd import Options
+from ocanren_pd.driver.api import Result
 from ocanren_pd.driver.options import Strategy
 from ocanren_pd.driver.prolog import specialize
+from ocanren_pd.errors import Error
 from ocanren_pd.files.source import from_text, load
 
 LISTS = swi.FIXTURES / "prolog" / "lists.pl"
@@ -44,6 +46,76 @@ def test_an_interpreter_is_specialized_away(strategy: Strategy) -> None:
     clauses = re.sub(r"^[:%].*", "", text, flags=re.M)
     assert not re.search(r"\band\b|~|\bv\(", clauses), text
     assert swi.answers(text, ["yes([q - Q, p - P])"]) == [["[false,true]"]]
+
+
+ENDLESS = """
+size([], z).
+size([_|T], s(N)) :- size(T, N).
+elem(X, [X|_]).
+elem(X, [_|T]) :- elem(X, T).
+glue([], L, L).
+glue([H|T], L, [H|R]) :- glue(T, L, R).
+mixed(W) :- size(W, _), elem(0, W), elem(1, W).
+three(A, B, C, R) :- glue(A, B, T), glue(T, C, R).
+squeeze([], []).
+squeeze([X], [X]).
+squeeze([X, X|T], [X|R]) :- squeeze(T, R).
+squeeze([X, Y|T], [X|R]) :- dif(X, Y), squeeze([Y|T], R).
+twice(X, Y) :- squeeze(X, T), squeeze(T, Y).
+"""
+
+
+def under_auto(*goals: str) -> Result:
+    return specialize(from_text(ENDLESS, "x.pl"), Options(goals=goals))
+
+
+def printed(program: bytes, goal: str, folder: Path) -> str:
+    bounded = f"call_with_inference_limit(({goal}), 1000000, Result), print(Result)"
+    return swi.run("-g", bounded, write(folder / "program.pl", program))
+
+
+@pytest.mark.parametrize("goal", ["mixed(W)", "three(A, B, C, R)"])
+def test_auto_keeps_the_order_of_an_endless_search(goal: str, tmp_path: Path) -> None:
+    result = under_auto(goal)
+    assert result.report.entries[0].outcome == "specialized"
+    ask = f"forall(limit(30, {goal}), (numbervars({goal}), print({goal}), nl))"
+    expected = printed(ENDLESS.encode(), ask, tmp_path)
+    assert expected.count("\n") == 30
+    assert printed(result.output, ask, tmp_path) == expected
+
+
+def test_auto_leaves_a_plain_loop_as_it_is() -> None:
+    assert under_auto("glue/3").report.entries[0].outcome == "unchanged"
+
+
+def test_auto_repeats_no_work(tmp_path: Path) -> None:
+    ask = (
+        "numlist(1, 40, L), statistics(inferences, A), forall(twice(L, _), true), "
+        "statistics(inferences, B), N is B - A, print(N), nl"
+    )
+    before, after = (
+        int(printed(program, ask, tmp_path).split()[0])
+        for program in (ENDLESS.encode(), under_auto("twice/2").output)
+    )
+    assert after <= before
+
+
+def test_infinities_and_the_operators_of_a_library_are_read() -> None:
+    text = ":- use_module(library(clpfd)).\nsmall(X) :- X #< 3.\n"
+    text += "v(-1.0Inf). v(1.5NaN). v(a #= b).\n"
+    output = specialize(from_text(text, "x.pl"), Options(goals=["v/1"])).output
+    assert swi.answers(output, ["v(X)"]) == [["[#=(a,b)]", "[-1.0Inf]", "[1.5NaN]"]]
+
+
+def test_a_syntax_error_names_the_import_that_may_explain_it() -> None:
+    source = from_text(":- use_module(rules).\np(a ~> b).\n", "x.pl")
+    with pytest.raises(Error, match="operators of rules are not known"):
+        specialize(source, Options())
+
+
+def test_the_suffix_may_be_in_capitals(tmp_path: Path) -> None:
+    path = write(tmp_path / "X.PL", b"colour(red).\n")
+    assert ocanren_pd("specialize", path).unwrap().startswith(b"% Generated")
 
 
 def test_goals_of_one_predicate_add_up() -> None:

@@ -16,7 +16,7 @@ SUFFIXES = (".pl", ".pro", ".prolog")
 
 
 def is_prolog(path: str) -> bool:
-    return path.endswith(SUFFIXES)
+    return path.lower().endswith(SUFFIXES)
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:

@@ -159,7 +159,7 @@ def _too_large(path: str) -> Error:
 
 def _check_encoding(data: bytes, path: str) -> None:
     if encoding := _wide_encoding(data):
-        message = f"this file is in {encoding}, which OCaml cannot read. Save it as UTF-8."
+        message = f"this file is in {encoding}, which is not supported. Save it as UTF-8."
         raise Error(message, Location(path))
     if b"\0" in data:
         raise Error("this is a binary file (it has a NUL byte), not source text", Location(path))

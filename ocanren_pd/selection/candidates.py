@@ -56,6 +56,7 @@ class Target:
 
     lower: Callable[[Program, Definition], Version]  # to the form that the back end writes
     cost: Callable[[Work], float]
+    auto: Callable[[Candidate], Candidate] | None = None  # if its search is not OCanren's
 
     def lowered(self, result: Candidate) -> Version:
         program, entry = self.lower(result.program, result.entry)

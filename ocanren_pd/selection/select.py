@@ -37,6 +37,8 @@ def select(original: Version, strategy: str, around: Surroundings, target: Targe
         return replace(kept, reason=why.LARGE_INPUT.of(size, MAX_INPUT))
     if not outline(*original).roots:
         return replace(kept, reason=why.ALL_BARRIERS)
+    if strategy == "auto" and target.auto:
+        return target.auto(kept)
     if strategy == "auto":
         return choose(kept, around, target)
     if result := candidate(original, strategy, around.by_name):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...core.goals import (
     Call,
@@ -27,6 +27,7 @@ from ...frontend.prolog.lift import Query
 from ...frontend.prolog.syntax import Indicator
 from ...selection.candidates import OCANREN, Candidate
 from ..templates import macros
+from .choice import choose
 from .clauses import Clause, Clauses
 from .terms import variable_names, write
 
@@ -45,7 +46,7 @@ class Export:
 class PrologWriter:
     """The back end. The output replaces the file, so it has the unchanged entries too."""
 
-    target = OCANREN
+    target = replace(OCANREN, auto=choose)
 
     def __init__(self) -> None:
         self.exports: list[Export] = []

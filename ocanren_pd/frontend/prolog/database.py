@@ -7,10 +7,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ...errors import Location
+from ...errors import Error, Location
 from ...files.source import Source
 from . import grammar, parser
 from .builtins import CONTROL
+from .libraries import operators_of
 from .operators import KINDS
 from .syntax import Document, Indicator, Node, Span, Structure, elements, is_callable
 
@@ -18,6 +19,7 @@ from .syntax import Document, Indicator, Node, Span, Structure, elements, is_cal
 _REFUSED = ("if", "elif", "else", "endif", "include")
 _EXPANSIONS = ("term_expansion", "goal_expansion")
 _READING_FLAGS = ("back_quotes", "character_escapes", "var_prefix", "rational_syntax")
+_NOT_RUN = "this directive is not run, and is left out"
 _HARMLESS = ("discontiguous", "style_check", "mode")
 # Our own output is written with these as they are.
 _FIXED_OPERATORS = ("','", "'|'", "{}", ":-", "=", "/")
@@ -41,6 +43,7 @@ class Database:
     exports: list[tuple[Indicator, Span]] = field(default_factory=list)
     operators: list[tuple[int, str, str]] = field(default_factory=list)
     exported_operators: int = 0  # how many of them, from the first
+    imports: list[str] = field(default_factory=list)  # that may declare operators unseen
     occurs_check: bool = False
     warnings: list[tuple[Location, str]] = field(default_factory=list)
 
@@ -58,7 +61,7 @@ class Database:
 def read(source: Source) -> Database:
     database = Database(source.path)
     for items in grammar.clauses(Document(source)):
-        match node := parser.term(items, database.dialect, items[0].span):
+        match node := _term(database, items):
             case Structure("end_of_file", ()):
                 break
             case Structure(":-" | "?-", (directives,)):
@@ -67,6 +70,19 @@ def read(source: Source) -> Database:
             case _:
                 add_clause(database, node)
     return database
+
+
+def _term(database: Database, items: list[grammar.Item]) -> Node:
+    try:
+        return parser.term(items, database.dialect, items[0].span)
+    except Error as error:
+        if not database.imports:
+            raise
+        advice = (
+            f"{error.message}. The operators of {', '.join(database.imports)} are not known. "
+            "If this is one of them, declare it with op/3."
+        )
+        raise Error(advice, error.location) from None
 
 
 def add_clause(database: Database, clause: Node) -> None:
@@ -148,10 +164,28 @@ def _obey(database: Database, directive: Node) -> None:
             raise span.error(f"the directive {name} is not supported")
         case Structure("use_module", (Structure("library", (Structure("dif"),)), *_)):
             pass
+        case Structure("use_module" | "ensure_loaded" | "reexport", (files, *wanted)):
+            for file in elements(files):
+                _import(database, file, wanted)
+            database.warnings.append((span.locate(), _NOT_RUN))
         case Structure(name) if name in _HARMLESS:
             pass
         case _:
-            database.warnings.append((span.locate(), "this directive is not run, and is left out"))
+            database.warnings.append((span.locate(), _NOT_RUN))
+
+
+def _import(database: Database, file: Node, wanted: list[Node]) -> None:
+    """The output declares the library's operators itself, since it does not load the library."""
+    found = None
+    match file:
+        case Structure("library", (Structure(name, ()) | Structure("/", (_, Structure(name))),)):
+            found = operators_of(name)
+    if found is None or wanted:  # a list of imports may leave operators out
+        database.imports.append(file.span.document.text[file.span.start : file.span.end])
+        return
+    for declaration in found:
+        database.dialect.operators.declare(*declaration)
+        database.operators.append(declaration)
 
 
 def _named(node: Node) -> Indicator:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lark import Lark
 
 _SYMBOLIC = SYMBOLIC.replace("/", r"\/")
+_FRACTION = r"(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?"
 _GRAMMAR = rf"""
     start: clause*
     clause: _item+ END
@@ -32,7 +33,7 @@ _GRAMMAR = rf"""
     CODES: /`(?:[^`\\\n]|``|{ESCAPE})*+`/
     NUMBER: /0'(?:''|{ESCAPE}|[^\\\n])|0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+/
           | /(?:[12][0-9]|3[0-6]|[2-9])'[0-9a-zA-Z]+|[0-9]+(?:_[0-9]+)+/
-          | /(?!0['xob]|[0-9]+['_])[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?/
+          | /(?!0['xob]|[0-9]+['_])[0-9]+(?:\.[0-9]+(?:Inf|NaN)|{_FRACTION})/
     COMMA: ","
     BAR: "|"
     %ignore /\s+|%[^\n]*|\/\*[\s\S]*?\*\/|\A#![^\n]*/

@@ -64,6 +64,8 @@ def number(token: str, negative: bool = False) -> str:
         if len(char) != 1:
             raise ValueError("0' needs one character after it")
         return str(sign * ord(char))
+    if token.endswith(("Inf", "NaN")) and "'" not in token:
+        return _special(token, negative)
     base, _, digits = token.rpartition("'")
     if token[:2] in ("0x", "0o", "0b"):
         base, digits = {"x": "16", "o": "8", "b": "2"}[token[1]], token[2:]
@@ -77,3 +79,11 @@ def number(token: str, negative: bool = False) -> str:
         raise ValueError("this number is too large for a float")
     mantissa, mark, exponent = repr(value).partition("e")
     return mantissa + ("" if "." in mantissa else ".0") + mark + exponent
+
+
+def _special(token: str, negative: bool) -> str:
+    """An infinity or a NaN. SWI-Prolog reads all NaNs as one."""
+    digits, kind = float(token[:-3]), token[-3:]
+    if not (digits == 1 if kind == "Inf" else 1 < digits < 2):
+        raise ValueError("an infinity is written 1.0Inf, and a NaN as in 1.5NaN")
+    return f"{'-' * negative}1.0Inf" if kind == "Inf" else "1.5NaN"

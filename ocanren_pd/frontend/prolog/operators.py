@@ -28,6 +28,15 @@ _STANDARD = r"""
 """
 
 
+Declaration = tuple[int, str, str]
+
+
+def declarations(table: str) -> list[Declaration]:
+    """From lines of a priority, a kind and names."""
+    rows = [line.split() for line in table.strip().splitlines()]
+    return [(int(priority), kind, name) for priority, kind, *names in rows for name in names]
+
+
 class Operator(NamedTuple):
     priority: int
     kind: str
@@ -47,10 +56,8 @@ class Operators:
         self.prefix: dict[str, Operator] = {}
         self.infix: dict[str, Operator] = {}
         self.postfix: dict[str, Operator] = {}
-        for line in _STANDARD.strip().splitlines():
-            priority, kind, *names = line.split()
-            for name in names:
-                self.declare(int(priority), kind, name)
+        for declaration in declarations(_STANDARD):
+            self.declare(*declaration)
 
     def declare(self, priority: int, kind: str, name: str) -> None:
         table = self.infix if len(kind) == 3 else self.prefix if kind[0] == "f" else self.postfix
