@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ... import reasons as why
-from ...core.goals import SUCCESS, Barrier, Conj, Delay, Version, subgoals
+from ...core.goals import Version
 from ...files.markers import Insertion
 from ...frontend.ocaml.entries.entry import Entry
 from ...frontend.ocaml.reader import Reader
-from ...selection.candidates import OCANREN, Candidate
+from ...selection.candidates import Candidate
 from ..ocaml.constants import share_constants
 from ..ocaml.placing import in_file, parameter_names, place
 from ..ocaml.spelling import Speller
+from .building import TARGET, built_at_once
 from .disequalities import may_overflow
 from .emitter import Emitter
 
 
 class OcanrenWriter:
-    target = OCANREN
+    target = TARGET
 
     def __init__(self, reader: Reader) -> None:
         self.reader = reader
@@ -31,7 +30,7 @@ class OcanrenWriter:
         assert entry.definition
         if may_overflow(Version(self.reader.program, entry.definition), version):
             raise why.Refusal(why.TANGLED)
-        self._placed[id(entry)] = self._code(entry, _built_at_once(version, result))
+        self._placed[id(entry)] = self._code(entry, built_at_once(version, result))
 
     def _code(self, entry: Entry, version: Version) -> list[Insertion]:
         speller = Speller(self.reader, entry.env)
@@ -44,13 +43,3 @@ class OcanrenWriter:
 
     def insertions(self) -> list[Insertion]:
         return in_file(self.reader, self._placed)
-
-
-def _built_at_once(version: Version, result: Candidate) -> Version:
-    """A `delay` that is added for the callers' sake must not put off building a barrier."""
-    program, entry = version
-    goals = (it for definition in (entry, *program.values()) for it in subgoals(definition.body))
-    impure = any(isinstance(it, Barrier) for it in goals)
-    if result.delayed and impure and isinstance(entry.body, Delay):
-        return Version(program, replace(entry, body=Conj((Delay(SUCCESS), entry.body.body))))
-    return version
