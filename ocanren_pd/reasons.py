@@ -97,3 +97,11 @@ OVER_BUDGET = Reason("the result would be over the size budget")
 ALL_OVER_BUDGET = Reason("every candidate is over the size budget")
 KEEPS_SHAPE = Reason("it keeps its search as written, which its callees' new code might slow")
 NO_GAIN = Reason("no candidate is clearly faster")
+
+# Why an entry is not native code, or is only that.
+ORDER_KEPT = Reason("the order of its answers is to be kept")
+NOT_WORTH_ENTERING = Reason(
+    "it is too small to pay for entering native code; its callers compile it"
+)
+NOTHING_TO_COMPILE = Reason("it has a barrier, and no pure recursion that is not native already")
+HIDDEN_LAYOUT = Reason("a signature hides how the record {} lies in memory")

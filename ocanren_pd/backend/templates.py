@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ..files.lexer import tokens
+
 # Stands for a line break in a user's text, which must not be indented: it may be in a string.
 VERBATIM_NEWLINE = "\ue000"
 
@@ -15,15 +17,28 @@ def hang(text: str, width: int) -> str:
     return text.replace("\n", "\n" + " " * width)
 
 
+def runtime(depth_first: bool) -> str:
+    """The native runtime without its comments. Its last two parts are for depth-first search."""
+    text = (_folder() / "runtime.ml").read_text(encoding="ascii")
+    text = text if depth_first else text[: text.index("(** {1 The depth-first search}")]
+    for comment in reversed([it for it in tokens(text) if it.kind == "comment"]):
+        text = text[: comment.start] + text[comment.end :]
+    return "\n".join(line.rstrip() for line in text.splitlines() if line.strip())
+
+
+def _folder() -> Path:
+    """In a wheel the templates are inside the package, in a checkout beside it."""
+    package = Path(__file__).resolve().parent.parent
+    return (package if (package / "templates").is_dir() else package.parent) / "templates"
+
+
 @cache
 def macros(name: str) -> Any:
     """The macros of a template, as attributes that return text."""
     import jinja2  # a file with no relations does not pay for this import
 
-    package = Path(__file__).resolve().parent.parent
     environment = jinja2.Environment(
-        # In a wheel the templates are inside the package, in a checkout beside it.
-        loader=jinja2.FileSystemLoader([package / "templates", package.parent / "templates"]),
+        loader=jinja2.FileSystemLoader(_folder()),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

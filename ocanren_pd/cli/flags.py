@@ -69,6 +69,21 @@ def add_specializing(parser: argparse.ArgumentParser) -> None:
         help="a typical query, for `auto` to choose by",
     )
     group.add_argument(
+        "--native", action="store_true", help="compile the result to plain OCaml functions"
+    )
+    group.add_argument(
+        "--keep-order",
+        action="store_true",
+        help="compile as --native does, but keep the order of answers; nothing is specialized",
+    )
+    group.add_argument(
+        "--mode",
+        dest="modes",
+        action="append",
+        metavar="MODE",
+        help="a direction for --native to compile a relation for, as in 'evalo in in out'",
+    )
+    group.add_argument(
         "--only", action="append", metavar="NAME", help="specialize only this entry, `f` or `M.f`"
     )
     group.add_argument("--skip", action="append", metavar="NAME", help="leave this entry alone")
@@ -141,4 +156,7 @@ def options(args: argparse.Namespace) -> Options:
         only=tuple(given.get("only") or ()),
         skip=tuple(given.get("skip") or ()),
         samples=tuple(given.get("samples") or ()),
+        native=bool(given.get("native")),
+        keep_order=bool(given.get("keep_order")),
+        modes=tuple(given.get("modes") or ()),
     )

@@ -36,11 +36,14 @@ def summary(changes: Iterable[Change], explained: bool) -> str:
 
 def line(entry: EntryReport) -> str:
     text = f"{entry.location.path}:{entry.location.line}: {entry.name}: {entry.outcome}"
-    if entry.outcome == "specialized":
+    if entry.strategy:
         text += f" by {entry.strategy}, size {entry.size_before} -> {entry.size_after}"
         if entry.predicted_gain is not None:
             text += f", predicted gain {entry.predicted_gain:.1f}x"
-    return f"{text}: {entry.reason}" if entry.reason else text
+    text = f"{text}: {entry.reason}" if entry.reason else text
+    if entry.native:
+        return f"{text}; {'native' if entry.native == 'whole' else 'its pure parts are native'}"
+    return f"{text}; not native: {entry.not_native}" if entry.not_native not in text else text
 
 
 def as_json(changes: Iterable[Change]) -> bytes:
@@ -75,6 +78,8 @@ def _entry(entry: EntryReport) -> dict[str, object]:
         "size_after": entry.size_after,
         "reason": entry.reason,
         "predicted_gain": entry.predicted_gain,
+        "native": entry.native,
+        "not_native": entry.not_native,
     }
 
 

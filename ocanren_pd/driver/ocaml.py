@@ -39,6 +39,13 @@ def _optimize(reader: Reader, options: Options) -> tuple[list[Insertion], list[E
     from .pipeline import optimize
 
     unit = OcamlUnit(reader, options.only, options.skip, options.samples)
+    if options.native or options.keep_order:
+        from ..backend.native.writer import NativeWriter
+        from .native import compile_entries
+
+        native = NativeWriter(reader, unit.skipped)
+        reports = list(compile_entries(unit, options, native))
+        return native.insertions(), reports
     backend = OcanrenWriter(reader)
     reports = list(optimize(unit, options.strategy, backend))
     return backend.insertions(), reports

@@ -16,7 +16,7 @@ from ..frontend.ocaml.entries.entry import Entry
 from ..frontend.ocaml.evaluate.lift import is_unspecialized, named_by
 from ..frontend.ocaml.reader import Reader
 from ..selection.auto import Surroundings
-from .usage import Usage, relation_of
+from .usage import Usage
 
 SKIP_ATTRIBUTE = "ocanren_pd.skip"
 
@@ -34,17 +34,19 @@ class OcamlUnit:
         self._impure = impure_relations(program)
         self._ordered = set(map(id, reader.order_sensitive()))
         skipped = {it.entity for it in self.entries if it.entity and self._is_skipped(it)}
-        self._closed = reader.lifter.closed | {it for it in program if named_by(it) in skipped}
+        self.skipped = {it for it in program if named_by(it) in skipped}
+        self._closed = reader.lifter.closed | self.skipped
 
     def describe(self, entry: Entry) -> tuple[str, Location]:
         return decoded(entry.name), entry.span.location
 
     def prepare(self, entry: Entry) -> tuple[Version, Surroundings]:
         """The entry with the relations that it may copy, and what else the file says of it."""
-        self._refuse(entry)
-        if entry.definition is None:
-            raise why.Refusal(entry.reason)
-        speller, own = Speller(self.reader, entry.env), relation_of(entry)
+        self.admit(entry)
+        assert entry.definition
+        if self.is_order_sensitive(entry):
+            raise why.Refusal(why.COMMITTED)
+        speller, own = Speller(self.reader, entry.env), entry.relation
         program = self.reader.program
         try:
             original = copyable(program, entry.definition, own, speller, self._impure, self._closed)
@@ -61,18 +63,22 @@ class OcamlUnit:
             raise why.Refusal(why.REENTERS)
         self._usage.record(entry, result)
 
-    def _refuse(self, entry: Entry) -> None:
+    def is_order_sensitive(self, entry: Entry) -> bool:
+        return id(entry) in self._ordered
+
+    def admit(self, entry: Entry) -> None:
+        """Raise `Refusal` if no back end may touch the entry."""
         if self._is_skipped(entry):
             raise why.Refusal(why.SKIPPED)
         is_goal = any(entry is it for it in self.reader.goals)
         if self.only and not (is_goal or _is_named(entry, self.only)):
             raise why.Refusal(why.NOT_NAMED)
-        if id(entry) in self._ordered:
-            raise why.Refusal(why.COMMITTED)
         if self.reader.occurs_check_off:
             raise why.Refusal(why.NO_OCCURS_CHECK)
         if self.reader.uses_minikanren:
             raise why.Refusal(why.MINIKANREN)
+        if entry.definition is None:
+            raise why.Refusal(entry.reason)
 
     def _is_skipped(self, entry: Entry) -> bool:
         binding = entry.owner.binding if entry.owner else None

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Literal, TypeAlias
 
+from ..errors import Error
 from ..frontend.ocaml.settings import Reading, Syntax
 
 Strategy: TypeAlias = Literal["auto", "conspd", "cpd"]
@@ -25,6 +26,17 @@ class Options:
     only: Sequence[str] = ()
     skip: Sequence[str] = ()
     samples: Sequence[str] = ()  # typical queries, for `auto` to choose by
+    native: bool = False  # compile to OCaml functions, behind the same OCanren interface
+    keep_order: bool = False  # native, with the answers in the order that they had
+    modes: Sequence[str] = ()  # directions to compile for, such as "evalo in in out"
+
+    def __post_init__(self) -> None:
+        if self.keep_order and self.strategy != "auto":
+            raise Error(
+                f"--keep-order cannot go with --strategy {self.strategy}, which changes the order"
+            )
+        if self.modes and (self.keep_order or not self.native):
+            raise Error("--mode is for --native without --keep-order")
 
 
 def reading(options: Options) -> Reading:

@@ -18,6 +18,8 @@ class EntryReport:
     size_after: int = 0
     reason: str = ""  # why specialization stopped, or why the entry was left alone
     predicted_gain: float | None = None  # only `auto` predicts
+    native: Literal["whole", "parts"] | None = None  # how much of it is native code
+    not_native: str = ""  # why none is, if native code was asked for
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

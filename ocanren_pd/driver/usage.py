@@ -38,7 +38,7 @@ class Usage:
         for group in map(set, components(graph)):
             called.update(callee for it in group for callee in graph[it] if callee not in group)
         # What nothing here calls is there to be run, as it is or with some arguments given.
-        relations = [relation for it in entries if (relation := relation_of(it))]
+        relations = [it.relation for it in entries if it.relation]
         self._impure = impure_relations(self.program)
         self._outermost = {it: self.program[it] for it in relations if it not in called}
         self._given = _first_calls(reader.query(it, "--sample").definition for it in samples)
@@ -58,7 +58,7 @@ class Usage:
     ) -> Surroundings:
         if self._group and self._group[0].item is not entry.item:
             self._done |= self._waiting  # only now: within a `let rec`, calls go to the originals
-            self._settled.update(filter(None, map(relation_of, self._group)))
+            self._settled.update(it.relation for it in self._group if it.relation)
             self._group, self._waiting = [], {}
         self._group.append(entry)
         shared = [it for it in original.program if it in self._settled and self._is_shared(it)]
@@ -66,7 +66,7 @@ class Usage:
         around = Surroundings(
             set(filter(callable_by_name, shared)), self.program, self._done, allowance=allowed
         )
-        own, general = relation_of(entry), [original.entry.params]
+        own, general = entry.relation, [original.entry.params]
         if not own:
             # Neither a barrier nor a local variable is as unknown at run time as it is here.
             blind = entry.outer or not self._impure.isdisjoint(original.program)
@@ -79,16 +79,11 @@ class Usage:
 
     def record(self, entry: Entry, result: Version) -> None:
         self._room -= text_size(result)
-        if relation := relation_of(entry):
+        if relation := entry.relation:
             self._waiting |= {**result.program, relation: result.entry}
 
     def _is_shared(self, relation: Relation) -> bool:
         return relation in self._recursive or size(self.program[relation].body) > _WORTH_COPYING
-
-
-def relation_of(entry: Entry) -> Relation | None:
-    body = entry.definition.body if entry.definition and entry.entity else None
-    return body.relation if isinstance(body, Call) else None
 
 
 def _first_calls(callers: Iterable[Definition | None]) -> dict[Relation, list[Sample]]:

@@ -27,6 +27,20 @@ def cost(work: Work) -> float:
     )
 
 
+def native_cost(work: Work) -> float:
+    """The same for native code, which builds no goals and never looks into a ground term."""
+    return (
+        3 * work.unifications
+        + 2 * work.matched
+        + 3 * work.walked
+        + 3 * work.lookups
+        + 12 * work.stores
+        + 2 * work.variables
+        + 4 * work.suspensions
+        + 200
+    )
+
+
 class Run(NamedTuple):
     costs: list[float]  # up to each answer
     finished: bool

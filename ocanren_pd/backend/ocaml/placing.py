@@ -136,3 +136,8 @@ def _after(text: str, end: int) -> int:
         and list(tokens(rest + " x"))[-1].text == "x"
     )
     return end + len(rest) if closed else end
+
+
+def preceding(block: Insertion, code: str) -> Insertion:
+    """One more item, to be inserted just before `block`."""
+    return Insertion(block.offset, _indented(code, block.indent), "block", block.indent)

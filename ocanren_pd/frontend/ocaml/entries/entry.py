@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from .... import reasons as why
-from ....core.goals import Definition, free_variables
+from ....core.goals import Call, Definition, Relation, free_variables
 from ....core.terms import Var
 from ..evaluate.environment import Env
 from ..evaluate.lift import Lifter, TooManyGoals
@@ -39,6 +39,12 @@ class Entry:
     outer: Mapping[Var, str] = field(default_factory=dict)  # the local variables that it uses
     definition: Definition | None = None
     reason: why.Reason = why.NOT_A_FUNCTION
+
+    @property
+    def relation(self) -> Relation | None:
+        """What calls of it are in the core."""
+        body = self.definition.body if self.definition and self.entity else None
+        return body.relation if isinstance(body, Call) else None
 
 
 class Relations:

@@ -57,6 +57,7 @@ def declare(
         entity = members[kind, name] = kind((*path, name))
         if isinstance(entity, Label):
             entity.mutable = node.children[0].type == "mutable"
+            entity.position = node.start_byte
         elif isinstance(entity, Type):
             entity.labelled = "->" in tree.text(node) and has_labels(tree, node, scope)
         elif isinstance(entity, Constructor):

@@ -61,6 +61,7 @@ class Constructor(Entity):
 @dataclass(eq=False, slots=True)
 class Label(Entity):
     mutable: bool = True
+    position: int = 0  # it grows in the order of a record's declaration, which is that of memory
 
 
 @dataclass(eq=False, slots=True)

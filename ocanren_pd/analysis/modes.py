@@ -1,0 +1,284 @@
+"""Groundness and determinism: what a relation is when it is called in one direction.
+
+A *mode* has a letter for each argument:
+
+    i  in: ground
+    o  out: a variable that nothing else mentions, so its value can simply be returned
+    _  the same, and the caller never looks at it
+    ?  any term
+
+A relation in a mode has a *plan*: its branches as steps, in the order in which they are written.
+It is a *function* if it has only ground results and its ground tests leave at most one branch.
+Both are assumed at first, and given up where a branch shows otherwise.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from ..core.goals import (
+    Call,
+    Conj,
+    Definition,
+    Delay,
+    Disj,
+    Fresh,
+    Goal,
+    Program,
+    Relation,
+    Unify,
+    free_variables,
+    size,
+    terms_of,
+)
+from ..core.graphs import closure, components
+from ..core.terms import Con, Term, Var, variables
+from .exclusion import commits
+from .matching import Frame, Step, is_pure
+
+IN, OUT, UNUSED, ANY = "i", "o", "_", "?"
+_WORDS = {IN: "in", OUT: "out", UNUSED: "out", ANY: "any"}
+_MAX_RESULTS = 6  # more would not all be passed in registers, and the call would take stack
+_MAX_MODES = 12  # of one relation
+_GROWTH, _ALLOWANCE = 4, 2_000  # nodes of all directed versions: so many times the program, plus
+
+
+class Moded(NamedTuple):
+    relation: Relation
+    mode: str
+
+    def __str__(self) -> str:
+        return " ".join([self.relation.name, *[_WORDS[letter] for letter in self.mode]])
+
+
+class Invoke(NamedTuple):
+    """A call. `args` are its `i` and `?` arguments, and `results` take the `o` ones."""
+
+    callee: Moded
+    args: tuple[Term, ...]
+    results: tuple[Var, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Branch:
+    tests: list[Step]  # all before the first call
+    rest: list[Step | Invoke]
+    results: tuple[Term, ...]
+    commits: bool  # once its ground tests hold, no later branch can succeed
+    # If it recurses and builds a parameter: those of its patterns' subjects that may be bound.
+    builds_unless: tuple[Var, ...] | None
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    inputs: dict[Var, bool]  # whether each is ground
+    branches: list[Branch]
+    ground: tuple[bool, ...]  # of each result
+    function: bool
+
+    @property
+    def callees(self) -> list[Moded]:
+        return [it.callee for b in self.branches for it in b.rest if isinstance(it, Invoke)]
+
+
+class _Procedure(NamedTuple):
+    params: tuple[Var, ...]
+    clauses: list[list[Goal]]  # tests and calls
+    size: int
+
+
+class Modes:
+    """The plans of a program, which may grow. Its goals are those of `analysis.matching`."""
+
+    def __init__(self, program: Program) -> None:
+        self.plans: dict[Moded, Plan] = {}
+        self._program = program
+        self._procedures: dict[Relation, _Procedure] = {}
+        self._component: dict[Relation, Relation] = {}
+        self._assumed: dict[Moded, tuple[tuple[bool, ...], bool]] = {}
+        self._callers: dict[Moded, dict[Moded, None]] = {}
+        self._stale: dict[Moded, None] = {}
+        self._counts: Counter[Relation] = Counter()
+        self._room = _ALLOWANCE
+
+    def version(self, relation: Relation, mode: str) -> Moded | None:
+        """Plan `relation` in `mode`, with all that it calls. None if the budget is used up."""
+        self._load(relation)
+        wanted = self._request(Moded(relation, mode))
+        while self._stale:
+            moded = self._stale.popitem()[0]
+            plan = self.plans[moded] = self._plan(moded)
+            if (plan.ground, plan.function) != self._assumed[moded]:
+                self._assumed[moded] = plan.ground, plan.function
+                self._stale |= self._callers[moded]
+        return wanted
+
+    def reachable(self, roots: Iterable[Moded]) -> list[Moded]:
+        return closure(roots, lambda it: self.plans[it].callees)
+
+    def _load(self, root: Relation) -> None:
+        graph: dict[Relation, list[Relation]] = {}
+        sources = {root: self._program[root]} if root not in self._procedures else {}
+        while sources:
+            relation, definition = sources.popitem()
+            clauses = [_clause(relation, it, sources) for it in _branches(definition.body)]
+            weight = sum(size(goal) for clause in clauses for goal in clause)
+            self._procedures[relation] = _Procedure(definition.params, clauses, weight)
+            self._room += _GROWTH * weight
+            graph[relation] = [it.relation for c in clauses for it in c if isinstance(it, Call)]
+            for callee in graph[relation]:
+                if callee not in self._procedures and callee not in sources:
+                    sources[callee] = self._program[callee]
+        new = {name: [it for it in callees if it in graph] for name, callees in graph.items()}
+        self._component |= {name: group[0] for group in components(new) for name in group}
+
+    def _request(self, moded: Moded) -> Moded | None:
+        if moded not in self._assumed:
+            if set(moded.mode) - {ANY}:
+                weight = self._procedures[moded.relation].size
+                full = self._counts[moded.relation] >= _MAX_MODES or weight > self._room
+                if full or moded.mode.count(OUT) > _MAX_RESULTS:
+                    return None
+                self._counts[moded.relation] += 1
+                self._room -= weight
+            self._assumed[moded] = (True,) * moded.mode.count(OUT), ANY not in moded.mode
+            self._callers[moded], self._stale[moded] = {}, None
+        return moded
+
+    def _plan(self, moded: Moded) -> Plan:
+        procedure = self._procedures[moded.relation]
+        letters = dict(zip(procedure.params, moded.mode, strict=True))
+        inputs = {var: letter == IN for var, letter in letters.items() if letter in (IN, ANY)}
+        outputs = [var for var, letter in letters.items() if letter == OUT]
+        ground, function = self._assumed[moded]
+        drafts = []
+        for clause in procedure.clauses:
+            frame = Frame(dict(inputs))
+            if (steps := self._steps(moded, clause, frame, outputs)) is not None:
+                results = tuple(map(frame.need, outputs))
+                ground = tuple(
+                    a and frame.is_ground(b) for a, b in zip(ground, results, strict=True)
+                )
+                steps += frame.take_steps()
+                count = next(
+                    (i for i, it in enumerate(steps) if isinstance(it, Invoke)), len(steps)
+                )
+                tests = [it for it in steps[:count] if not isinstance(it, Invoke)]
+                drafts.append((tests, steps[count:], results, self._builds(moded, clause, letters)))
+        committing = commits([it[0] for it in drafts], [it for it in inputs if inputs[it]])
+        branches = [
+            Branch(tests, rest, results, commit, builds if len(drafts) > 1 else None)
+            for (tests, rest, results, builds), commit in zip(drafts, committing, strict=True)
+        ]
+        function = (
+            function
+            and all(ground)
+            and all(committing)
+            and all(
+                self._assumed[it.callee][1] if isinstance(it, Invoke) else is_pure(it)
+                for branch in branches
+                for it in [*branch.tests, *branch.rest]
+            )
+        )
+        return Plan(inputs, branches, ground, function)
+
+    def _steps(
+        self, caller: Moded, clause: list[Goal], frame: Frame, outputs: list[Var]
+    ) -> list[Step | Invoke] | None:
+        """None if the clause fails whatever its arguments are."""
+        last_use = {var: len(clause) for var in outputs}
+        for index, goal in reversed(list(enumerate(clause))):
+            last_use = dict.fromkeys(variables(terms_of(goal)), index) | last_use
+        steps: list[Step | Invoke] = []
+        for is_call, run in groupby(enumerate(clause), lambda it: isinstance(it[1], Call)):
+            goals = list(run)
+            if not is_call and not frame.solve([goal for _, goal in goals]):
+                return None
+            for index, goal in goals:
+                if isinstance(goal, Call):
+                    live = set(frame.leaves([var for var, at in last_use.items() if at > index]))
+                    invoke, checks = self._invoke(caller, goal, frame, live)
+                    steps += [*frame.take_steps(), invoke]
+                    if not frame.solve(checks):
+                        return None
+        return steps + [*frame.take_steps()]
+
+    def _invoke(
+        self, caller: Moded, call: Call, frame: Frame, live: set[Var]
+    ) -> tuple[Invoke, list[Goal]]:
+        """The call, and the unifications of its results with what the caller knew of them."""
+        args = [frame.walk(arg) for arg in call.args]
+        uses = Counter(var for arg in args for var in frame.leaves([arg]))
+        lone = [isinstance(it, Var) and frame.is_unborn(it) and uses[it] == 1 for it in args]
+        mode = "".join(
+            IN if frame.is_ground(arg) else ANY if not alone else OUT if arg in live else UNUSED
+            for arg, alone in zip(args, lone, strict=True)
+        )
+        if not caller.mode.strip(ANY):  # this version has to do without functions and their stack
+            mode = ANY * len(args)
+        # A function gains nothing from a partly known result, so it is run without.
+        callee = self._function(caller, Moded(call.relation, mode.replace(ANY, OUT)))
+        callee = (
+            callee
+            or self._request(Moded(call.relation, mode))
+            or self._request(Moded(call.relation, ANY * len(args)))
+        )
+        assert callee
+        self._callers[callee][caller] = None
+        pairs = list(zip(args, callee.mode, lone, strict=True))
+        passed = tuple(frame.need(arg) for arg, letter, _ in pairs if letter in (IN, ANY))
+        wanted = [(arg, alone) for arg, letter, alone in pairs if letter == OUT]
+        results = [arg if alone and isinstance(arg, Var) else Var("got") for arg, alone in wanted]
+        frame.held |= zip(results, self._assumed[callee][0], strict=True)
+        checks: list[Goal] = [Unify(a, b) for a, (b, _) in zip(results, wanted, strict=True)]
+        return Invoke(callee, passed, tuple(results)), checks
+
+    def _function(self, caller: Moded, moded: Moded) -> Moded | None:
+        if IN not in moded.mode or not self._request(moded):
+            return None
+        self._callers[moded][caller] = None
+        return moded if self._assumed[moded][1] else None
+
+    def _builds(
+        self, moded: Moded, clause: list[Goal], letters: Mapping[Var, str]
+    ) -> tuple[Var, ...] | None:
+        own = self._component[moded.relation]
+        if not any(isinstance(it, Call) and self._component[it.relation] is own for it in clause):
+            return None
+        subjects = [
+            a
+            for goal in clause
+            if isinstance(goal, Unify)
+            for a, b in ((goal.left, goal.right), (goal.right, goal.left))
+            if isinstance(a, Var) and a in letters and isinstance(b, Con) and not b.ground
+        ]
+        if not subjects or any(letters[var] == IN for var in subjects):
+            return None
+        return tuple(var for var in dict.fromkeys(subjects) if letters[var] == ANY)
+
+
+def _branches(goal: Goal) -> list[Goal]:
+    match goal:
+        case Fresh(_, body) | Delay(body) | Conj((body,)):
+            return _branches(body)
+        case Disj(goals):
+            return [branch for part in goals for branch in _branches(part)]
+    return [goal]
+
+
+def _clause(owner: Relation, goal: Goal, lifted: dict[Relation, Definition]) -> list[Goal]:
+    """A conjunction in its order. A choice in it becomes a relation of its own, in `lifted`."""
+    match goal:
+        case Fresh(_, body) | Delay(body) | Disj((body,)):
+            return _clause(owner, body, lifted)
+        case Conj(goals):
+            return [part for inner in goals for part in _clause(owner, inner, lifted)]
+        case Disj():
+            relation, params = Relation(f"{owner.name}_case"), tuple(free_variables(goal))
+            lifted[relation] = Definition(params, goal)
+            return [Call(relation, params)]
+    return [goal]
