@@ -81,10 +81,10 @@ class Evaluator:
             if value.size > MAX_NODES:
                 raise _Huge(why.HUGE_VALUE)
             return value
-        except _Huge:
-            raise
         except Stuck as stuck:
             cause = stuck.cause or (expr if expr.span.source.path != LIBRARY else None)
+            if isinstance(stuck, _Huge):
+                raise _Huge(stuck.reason, cause) from None
             if not expr.span.verbatim:  # the code around it is cut short, so it is not `Harmless`
                 raise Stuck(stuck.reason, cause) from None
             snippet = Snippet(expr, env.scope, (), cause=cause)
