@@ -50,11 +50,7 @@ def _parts(path: Path) -> dict[str, str]:
     found = {}
     for section in path.read_text(errors="replace").split("\n### ")[1:]:
         heading, *lines = section.splitlines()
-        code = textwrap.dedent("\n".join(line for line in lines if line.startswith(" ")))
-        if code and not any(line.startswith("    ") for line in lines):
-            code = re.sub(
-                r"\\(\W|_)", r"\1", code
-            )  # not a block of code, so Markdown's escapes apply
+        code = textwrap.dedent("\n".join(line for line in lines if line.startswith("    ")))
         for name in ("program", "deduction", "run-time"):
             if code and name in heading.lower():
                 found[name] = f"{code}\n"

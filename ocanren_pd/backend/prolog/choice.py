@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from statistics import geometric_mean
+from math import exp, log
+from statistics import fmean
 
 from ... import reasons as why
 from ...core.goals import Version, total_size
@@ -18,8 +19,10 @@ from .cost import Machine, Run
 _SETTINGS = ((1, 1), (3, 1), (1, 24), (3, 24))  # of `leftmost`, the most cautious first
 _ANSWERS, _MAX_SAMPLES = 4, 24
 _BUDGET = 60_000  # nanoseconds of the model, for the original on one sample
+_TINY = 600  # added to both costs, so that one call more is no slowdown on the smallest data
+_LARGE = 3_000  # from this cost on, samples weigh the same
 _CLEAR_GAIN = 1.1  # on average, over the original and over each simpler choice
-_WORST = 0.9  # on any sample
+_WORST = 0.93  # on any sample
 
 
 def choose(kept: Candidate) -> Candidate:
@@ -56,14 +59,21 @@ def _baselines(original: Version, source: Version) -> list[tuple[Sample, Run]]:
 
 
 def _gain(machine: Machine, baselines: Sequence[tuple[Sample, Run]]) -> float:
-    """Zero if it is slower on some sample."""
-    ratios = []
+    """A geometric mean, or zero if it is slower on some sample.
+
+    Small samples weigh little: a call saved at the start says nothing about a loop.
+    """
+    ratios, weights = [], []
     for sample, before in baselines:
         most = None if before.finished else before.answers or 1
         after = machine.run(sample, 2 * _BUDGET, most)
         arrived = after.finished or after.answers == most
         if before.finished or before.answers:
-            ratios.append(before.cost / after.cost if arrived else 0)
+            ratios.append((before.cost + _TINY) / (after.cost + _TINY) if arrived else 0)
+            weights.append(min(before.cost, _LARGE))
         elif arrived:  # the original got nowhere, so this is a lower bound
-            ratios.append(max(1, _BUDGET / after.cost))
-    return geometric_mean(ratios) if ratios and min(ratios) >= _WORST else 0
+            ratios.append(max(1, _BUDGET / (after.cost + _TINY)))
+            weights.append(_TINY)
+    if not any(weights) or min(ratios) < _WORST:
+        return 0
+    return exp(fmean(list(map(log, ratios)), weights))

@@ -15,6 +15,7 @@ from ...core.unify import Unifier, decide
 from .clauses import Clause, Clauses
 
 _CALL, _CHOICE, _NODE, _DIF = 40, 40, 5, 80
+_HASH = 20  # for an index on another argument than the first
 _SUSPENDED_DIF = 1_000  # with its waking
 
 # The goals to run, as a linked list that branches share.
@@ -57,7 +58,8 @@ class Machine:
             goal, rest = goals
             if isinstance(goal, Call):
                 if clauses is None:
-                    cost, clauses = cost + _CALL, self._indexed(goal, unifier)
+                    clauses, index = self._indexed(goal, unifier)
+                    cost += _CALL + (_HASH if index else 0)
                 if not clauses:
                     continue
                 if clauses[1:]:
@@ -80,15 +82,15 @@ class Machine:
                     choices.append((rest, None, pending, len(unifier.bindings)))
         return found if choices else Run(cost, found.answers, True)
 
-    def _indexed(self, call: Call, unifier: Unifier) -> list[Clause]:
-        """By the first argument that is bound and tells some clauses apart."""
+    def _indexed(self, call: Call, unifier: Unifier) -> tuple[list[Clause], int]:
+        """The clauses to try, by the first argument that rules some out, and its position."""
         clauses = self.clauses.of[call.relation]
         for index, arg in enumerate(map(unifier.walk, call.args)):
             if not isinstance(arg, Var):
                 fitting = [it for it in clauses if _may_match(arg, it.head[index])]
                 if len(fitting) < len(clauses):
-                    return fitting
-        return clauses
+                    return fitting, index
+        return clauses, 0
 
 
 def _renamed(clause: Clause) -> tuple[list[Term], list[Unify | Diseq | Call]]:
