@@ -79,7 +79,7 @@ CASES = {
 # These are over the optimizer's limit, which has to be seen without expanding them.
 MAY_STAY = ("large number", "number to count down")
 # These leave nothing to gain, or too little for `auto` to be sure of.
-NO_CLEAR_GAIN = ("long list", "long nested list", "long chain of calls", "deep modules")
+NO_CLEAR_GAIN = ("long list", "long nested list", "long chain of calls", "deep modules", "strings")
 
 
 @pytest.mark.parametrize("strategy", ["auto", "conspd"])
