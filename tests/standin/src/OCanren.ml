@@ -1,5 +1,6 @@
 include Logic
 include Core
 module Env = Env
+module Runconf = Runconf
 module Stream = Stream
 module Std = Std

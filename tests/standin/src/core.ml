@@ -1,10 +1,20 @@
 module State = struct
+  (* Native code reads this record, so its fields are in the order of OCanren's. *)
   type t =
     { env : Env.t
     ; subst : Subst.t
-    ; store : Diseq.t list
+    ; store : Diseq.store
     ; checks : (Subst.t -> bool) list  (** from [structural] *)
+    ; scope : int  (** the variables that were made in it belong to this branch alone *)
     }
+
+  let scopes = ref 0
+
+  let new_scope () =
+    incr scopes;
+    !scopes
+
+  let branching st = { st with scope = new_scope () }
 
   let answers st t = Diseq.answers st.subst st.store (Obj.repr t)
 end
@@ -24,8 +34,8 @@ let proceed st subst = function
   | _ -> Stream.nil
 
 let unify a b st =
-  match Subst.unify st.subst [ Obj.repr a, Obj.repr b ] with
-  | Some (subst, _) -> proceed st subst (Diseq.recheck subst st.store)
+  match Subst.unify ~scope:st.scope st.subst [ Obj.repr a, Obj.repr b ] with
+  | Some (subst, added) -> proceed st subst (Diseq.recheck subst added st.store)
   | None -> Stream.nil
 
 let diseq a b st = proceed st st.subst (Diseq.add st.subst [ Obj.repr a, Obj.repr b ] st.store)
@@ -37,6 +47,7 @@ let ( ?& ) goals st =
   | [] -> invalid_arg "?&: no goals"
 
 let conde goals st =
+  let st = branching st in
   let rec branches first rest () =
     match rest with
     | [] -> first st
@@ -53,8 +64,8 @@ let ( &&& ) = conj
 let ( ||| ) = disj
 let ( ?| ) = conde
 let delay make st = Stream.from_fun (fun () -> make () st)
-let call_fresh f st = f (Obj.obj (Env.fresh st.env)) st
-let wc f st = f (Obj.obj Term.wildcard) st
+let call_fresh f st = f (Obj.obj (Env.fresh st.env st.scope)) st
+let wc f st = f (Obj.obj (Env.wildcard st.env)) st
 
 module Fresh = struct
   let zero goal = goal
@@ -70,6 +81,7 @@ end
 let only_head goal st = Stream.single (Stream.hd (goal st))
 
 let condo2 first otherwise st =
+  let st = branching st in
   match Stream.msplit (first st) with
   | Some (answer, rest) -> Stream.cons answer rest
   | None -> otherwise st
@@ -82,7 +94,7 @@ let structural t reifier accepts st =
   if holds st.subst then success { st with checks = holds :: st.checks } else Stream.nil
 
 type ('goal, 'handler, 'result) arity =
-  { start : Env.t -> 'goal -> Term.t list * goal
+  { start : State.t -> 'goal -> Term.t list * goal
   ; finish : Env.t -> 'handler -> Term.t list -> 'result
   }
 
@@ -90,9 +102,9 @@ let zero () = { start = (fun _ goal -> [], goal); finish = (fun _ result _ -> re
 
 let succ fewer () =
   let fewer = fewer () in
-  let start env f =
-    let x = Env.fresh env in
-    let others, goal = fewer.start env (f (Obj.obj x)) in
+  let start st f =
+    let x = Env.fresh st.env st.scope in
+    let others, goal = fewer.start st (f (Obj.obj x)) in
     x :: others, goal
   in
   let finish env handler terms =
@@ -108,7 +120,7 @@ let q, qr, qrs, qrst = one, two, three, four
 
 let run arity query handler =
   let { start; finish } = arity () and env = Env.empty () in
-  let vars, goal = start env query in
-  let states = goal { env; subst = Subst.empty; store = []; checks = [] } in
-  Stream.bind states (fun st -> Stream.of_list (answers st vars))
+  let st = { env; subst = Subst.empty; store = Diseq.empty; checks = []; scope = new_scope () } in
+  let vars, goal = start st query in
+  Stream.bind (goal st) (fun st -> Stream.of_list (answers st vars))
   |> Stream.map (fun terms -> finish env handler (Obj.obj terms))

@@ -2,4 +2,8 @@
 type t
 
 val empty : unit -> t
-val fresh : t -> Term.t
+
+(** A new variable of the given scope. *)
+val fresh : t -> int -> Term.t
+
+val wildcard : t -> Term.t

@@ -1,19 +1,20 @@
-(* Triangular substitutions, keyed by the index of a variable. *)
-module Index = Map.Make (Int)
+(* Triangular substitutions. A variable that no other branch can see holds its value itself. *)
+module Vars = Term.Vars
 
-type t = Term.t Index.t
-type binding = int * Term.t
+type t = Term.t Vars.t
+type binding = Term.var * Term.t
 
-let empty : t = Index.empty
+let empty : t = Vars.empty
+let find (v : Term.var) s = if Option.is_some v.value then v.value else Vars.find_opt v s
 
 let rec walk s t =
   match Term.view t with
-  | Var v -> Option.fold (Index.find_opt v.index s) ~none:t ~some:(walk s)
+  | Var v -> Option.fold (find v s) ~none:t ~some:(walk s)
   | Node | Atom -> t
 
 let rec apply s =
   Term.map_vars (fun v ->
-    match Index.find_opt v.index s with
+    match find v s with
     | Some t -> apply s t
     | None -> Obj.repr v)
 
@@ -26,25 +27,29 @@ let rec occurs s index t =
 
 exception Clash
 
-let extend (s, added) index t =
-  if occurs s index t then raise Clash else Index.add index t s, (index, t) :: added
+let extend scope (s, added) (v : Term.var) t =
+  if Runconf.do_occurs_check () && occurs s v.index t then raise Clash;
+  let in_place = scope = Some v.scope in
+  if in_place then v.value <- Some t;
+  (if in_place then s else Vars.add v t s), (v, t) :: added
 
-let rec solve ((s, _) as so_far) a b =
+let rec solve scope ((s, _) as so_far) a b =
   let a = walk s a and b = walk s b in
   match Term.view a, Term.view b with
   | Var v, _ when v.index = Term.wildcard_index -> so_far
   | _, Var v when v.index = Term.wildcard_index -> so_far
   | Var v, Var w when v.index = w.index -> so_far
   (* The older variable is bound, which decides where an answer shows [x =/= y]. *)
-  | Var v, Var w when v.index > w.index -> extend so_far w.index a
-  | Var v, _ -> extend so_far v.index b
-  | _, Var w -> extend so_far w.index a
+  | Var v, Var w when v.index > w.index -> extend scope so_far w a
+  | Var v, _ -> extend scope so_far v b
+  | _, Var w -> extend scope so_far w a
   | Atom, Atom when a = b -> so_far
   | Node, Node when Obj.tag a = Obj.tag b && Obj.size a = Obj.size b ->
-    List.fold_left2 solve so_far (Term.children a) (Term.children b)
+    List.fold_left2 (solve scope) so_far (Term.children a) (Term.children b)
   | _ -> raise Clash
 
-(* The substitution that makes every pair equal, and the bindings that it took. *)
-let unify s pairs : (t * binding list) option =
-  try Some (List.fold_left (fun so_far (a, b) -> solve so_far a b) (s, []) pairs) with
+(* The substitution that makes every pair equal, and the bindings that it took. Without a [scope],
+   no variable is changed. *)
+let unify ?scope s pairs : (t * binding list) option =
+  try Some (List.fold_left (fun so_far (a, b) -> solve scope so_far a b) (s, []) pairs) with
   | Clash -> None

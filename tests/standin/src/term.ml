@@ -1,8 +1,22 @@
 (* A term is an ordinary OCaml value in which some parts are variables. *)
 type t = Obj.t
 
-(* [mark] tells a variable from a user's record. [unequal] is filled in answers only. *)
-type var = { mark : unit ref; index : int; unequal : t list }
+(* Native code reads this record, so its fields are in the order of OCanren's. *)
+type var =
+  { mark : unit ref  (** tells a variable from a user's record *)
+  ; query : int
+  ; index : int
+  ; mutable value : t option  (** set only by a state of the same [scope] *)
+  ; scope : int
+  ; unequal : t list  (** filled in answers only *)
+  }
+
+module Vars = Map.Make (struct
+  type t = var
+
+  let compare a b =
+    if a.index = b.index then Int.compare a.query b.query else Int.compare a.index b.index
+end)
 
 type view =
   | Var of var
@@ -10,15 +24,14 @@ type view =
   | Atom
 
 let mark = ref ()
-let var ?(unequal = []) index = Obj.repr { mark; index; unequal }
+let var ~query ~scope index = Obj.repr { mark; query; index; value = None; scope; unequal = [] }
 
 (* All wildcards share one index, which is never bound. *)
 let wildcard_index = -42
-let wildcard = var wildcard_index
 
 let view t =
   if Obj.is_int t || Obj.tag t > Obj.last_non_constant_constructor_tag then Atom
-  else if Obj.size t = 3 && Obj.field t 0 == Obj.repr mark then Var (Obj.obj t)
+  else if Obj.size t = 6 && Obj.field t 0 == Obj.repr mark then Var (Obj.obj t)
   else Node
 
 let index t =
