@@ -36,6 +36,8 @@ def keep_input(path: str, output: str | None) -> None:
 def refuse_ocaml_flags(options: Options) -> None:
     if options.only or options.skip or options.samples:
         raise Error("--only, --skip and --sample are for OCaml files. Use --goal.")
+    if options.native or options.keep_order:
+        raise Error("--native, --keep-order and --mode are for OCaml files, and this is Prolog")
 
 
 def specializer(options: Options, args: argparse.Namespace) -> Rewrite:

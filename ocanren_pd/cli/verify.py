@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 SUMMARY = "check that specialized relations answer as their originals do"
 
 _OCAML_LIMITS = "No OCaml was compiled or run, so types, effects and plain code are not covered."
+_NATIVE_LIMITS = (
+    "Native code cannot be read back or run here. It was only compared with the text that these "
+    "flags give today, so its answers and their order are not covered."
+)
 _PROLOG_LIMITS = "No Prolog was run, so the text and its depth-first order are not covered."
 
 
@@ -55,6 +59,7 @@ def run(args: argparse.Namespace) -> int:
             "Answers were compared on sample queries, on the interpreter. "
             + (_PROLOG_LIMITS if is_prolog else _OCAML_LIMITS),
         ]
+        lines += [_NATIVE_LIMITS] if any(it.native for it in rewritten) else []
     else:
         lines.append("Nothing is rewritten, so nothing was checked.")
     console.put("".join(f"{line}\n" for line in lines).encode("utf-8", "surrogateescape"))
@@ -78,6 +83,16 @@ def _lines(finding: Finding, is_prolog: bool) -> list[str]:
     match finding.basis:
         case Basis.NOT_REWRITTEN:
             text = "not rewritten, so there is nothing to compare"
+        case Basis.AS_WRITTEN:
+            text = (
+                "not run: the text is the native code that we generate today "
+                "from the relation as it is written"
+            )
+        case Basis.NOTHING if finding.native:
+            text = (
+                "not checked: it is native code, and not what we would write today; "
+                "give the flags that it was written with"
+            )
         case Basis.NOTHING:
             text = "not checked: it cannot be compared, and it is not what we would write today"
         case Basis.CORE if is_prolog:

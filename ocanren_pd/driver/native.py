@@ -14,7 +14,7 @@ from ..errors import Error
 from ..frontend.ocaml.entries.entry import Entry
 from .ocaml_unit import OcamlUnit
 from .options import Options
-from .pipeline import optimize
+from .pipeline import Backend, optimize
 from .progress import announce
 from .report import EntryReport
 
@@ -22,10 +22,11 @@ _LETTERS = {"in": IN, "out": OUT, "any": ANY}
 
 
 def compile_entries(
-    unit: OcamlUnit, options: Options, backend: NativeWriter
+    unit: OcamlUnit, options: Options, backend: NativeWriter, writer: Backend[Entry]
 ) -> Iterator[EntryReport]:
-    directions = _directions(unit, options)
-    reports = _as_written(unit) if options.keep_order else optimize(unit, options.strategy, backend)
+    """`writer` passes the specializer's results on to `backend`."""
+    directions = asked_modes(unit, options)
+    reports = _as_written(unit) if options.keep_order else optimize(unit, options.strategy, writer)
     for entry, report in zip(unit.entries, reports, strict=True):
         try:
             unit.admit(entry)
@@ -46,7 +47,7 @@ def _as_written(unit: OcamlUnit) -> Iterator[EntryReport]:
         yield EntryReport(name=name, location=location, outcome="unchanged")
 
 
-def _directions(unit: OcamlUnit, options: Options) -> dict[int, list[str]]:
+def asked_modes(unit: OcamlUnit, options: Options) -> dict[int, list[str]]:
     """The modes that `--mode` and `--sample` ask for, by the `id` of the entry."""
     relations = [entry for entry in unit.entries if entry.relation]
     found: dict[int, list[str]] = {}

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
 from ..core.goals import Definition, Program
 from ..core.recursion import deep
 from ..errors import Error
@@ -12,6 +15,10 @@ from .advice import advice
 from .options import Options, reading
 from .report import EntryReport, Report
 
+if TYPE_CHECKING:
+    from ..frontend.ocaml.entries.entry import Entry
+    from .pipeline import Backend
+
 
 def read(source: Source, options: Options) -> Reader:
     return Reader(source, reading(options), options.goals)
@@ -21,7 +28,7 @@ def read(source: Source, options: Options) -> Reader:
 def plan(source: Source, options: Options) -> tuple[list[Insertion], Report]:
     """What to insert into `source`."""
     reader = read(source, options)
-    insertions, entries = _optimize(reader, options) if reader.entries or reader.goals else ([], [])
+    insertions, entries = rewrite(reader, options) if reader.entries or reader.goals else ([], [])
     project = reader.project
     return insertions, Report(
         entries=tuple(entries),
@@ -32,7 +39,12 @@ def plan(source: Source, options: Options) -> tuple[list[Insertion], Report]:
     )
 
 
-def _optimize(reader: Reader, options: Options) -> tuple[list[Insertion], list[EntryReport]]:
+def rewrite(
+    reader: Reader,
+    options: Options,
+    watched: Callable[[Backend[Entry]], Backend[Entry]] = lambda backend: backend,
+) -> tuple[list[Insertion], list[EntryReport]]:
+    """The specializer's results reach the back end through `watched`."""
     # Imported here, because a build runs us on files with no relations too.
     from ..backend.ocanren.writer import OcanrenWriter
     from .ocaml_unit import OcamlUnit
@@ -44,10 +56,10 @@ def _optimize(reader: Reader, options: Options) -> tuple[list[Insertion], list[E
         from .native import compile_entries
 
         native = NativeWriter(reader, unit.skipped)
-        reports = list(compile_entries(unit, options, native))
+        reports = list(compile_entries(unit, options, native, watched(native)))
         return native.insertions(), reports
     backend = OcanrenWriter(reader)
-    reports = list(optimize(unit, options.strategy, backend))
+    reports = list(optimize(unit, options.strategy, watched(backend)))
     return backend.insertions(), reports
 
 

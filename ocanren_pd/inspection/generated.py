@@ -30,6 +30,10 @@ class Piece:
     edited: bool
     entry: Entry | None = None
 
+    @property
+    def is_native(self) -> bool:
+        return "Ocanren_pd" in self.words
+
 
 def pieces(reader: Reader, whole: str) -> list[Piece]:
     """`whole` is the text that `reader` read, with generated code in it."""

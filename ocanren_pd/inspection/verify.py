@@ -3,7 +3,7 @@
 The new version is read back from the generated text, so the emitter is checked too. In a file
 that was rewritten in place, that text is the one on disk, even if it is stale or edited. Text
 that cannot be read back counts only if it is what we would write today, and then the core version
-behind it is compared in its place.
+behind it is compared in its place. Native code is never read back.
 """
 
 from __future__ import annotations
@@ -14,14 +14,12 @@ from enum import Enum, auto
 from functools import cache
 from typing import Generic, TypeVar
 
-from ..backend.ocanren.writer import OcanrenWriter
 from ..backend.prolog.writer import PrologWriter
 from ..core.goals import Program, Version, layered
 from ..core.notation import show, show_answer
 from ..core.recursion import deep
 from ..core.text import Level
-from ..driver.ocaml import read
-from ..driver.ocaml_unit import OcamlUnit
+from ..driver.ocaml import read, rewrite
 from ..driver.options import Options
 from ..driver.pipeline import Backend, optimize
 from ..driver.progress import announce
@@ -47,6 +45,7 @@ class Basis(Enum):
     NOT_REWRITTEN = auto()
     TEXT = auto()  # the generated text, read back
     CORE = auto()  # the core version that today's text is made from
+    AS_WRITTEN = auto()  # nothing: today's native code is made from the original itself
     NOTHING = auto()
 
 
@@ -57,6 +56,7 @@ class Finding:
     basis: Basis = Basis.NOT_REWRITTEN
     verdicts: Counter[Verdict] = field(default_factory=Counter)
     counterexample: list[str] = field(default_factory=list)
+    native: bool = False
 
     @property
     def is_checked(self) -> bool:
@@ -91,28 +91,36 @@ def verify(source: Source, on_disk: str | None, options: Options, steps: int) ->
 
     @cache
     def today() -> tuple[str, dict[int, Version]]:
-        writer = OcanrenWriter(reader)
-        recorder = _Recorder(writer, reader.program)
-        unit = OcamlUnit(reader, options.only, options.skip, options.samples)
-        list(optimize(unit, options.strategy, recorder))
-        return markers.insert(source.text, writer.insertions()), recorder.versions
+        versions: dict[int, Version] = {}
+        insertions, _ = rewrite(reader, options, lambda it: _Recorder(it, reader.program, versions))
+        return markers.insert(source.text, insertions), versions
 
     @cache
-    def current() -> set[tuple[int, tuple[str, ...]]]:
-        return {(it.offset, it.words) for it in pieces(reader, today()[0])}
+    def current() -> list[Piece]:
+        return pieces(reader, today()[0])
 
     def is_current(own: list[Piece]) -> bool:
-        return all((it.offset, it.words) in current() for it in own)
+        return _texts(own) <= _texts(current())
 
     whole = today()[0] if on_disk is None else on_disk
     both = read(verbatim(whole, source.path), replace(options, goals=()))
     found, findings = pieces(reader, whole), []
+    # An entry's native code lies in the runtime's block, and relies on the blocks that teach it.
+    shared = _shared(found)
     for entry in reader.entries + reader.goals:
         finding = Finding(entry.name, entry.span.location)
         announce(finding.name, finding.location)
         if own := [it for it in found if it.entry is entry]:
             old = entry.definition and Version(reader.program, entry.definition)
             finding.basis = Basis.NOTHING
+            finding.native = any(it.is_native for it in own)
+            if finding.native:
+                if old and shared == _shared(current()) and is_current(own):
+                    core = today()[1].get(id(entry))
+                    finding.basis = Basis.CORE if core else Basis.AS_WRITTEN
+                    finding = _compared(old, core, steps, finding) if core else finding
+                findings.append(finding)
+                continue
             if old and (new := _read_back(reader, both, entry, own)):
                 finding = _compared(old, new, steps, replace(finding, basis=Basis.TEXT))
             ran = set(+finding.verdicts) - {Verdict.IMPOSSIBLE} or finding.counterexample
@@ -143,6 +151,14 @@ def verify_prolog(source: Source, options: Options, as_dif: bool, steps: int) ->
             finding = _compared(old, new, steps, replace(finding, basis=Basis.CORE))
         findings.append(finding)
     return findings
+
+
+def _texts(some: list[Piece]) -> set[tuple[int, tuple[str, ...]]]:
+    return {(it.offset, it.words) for it in some}
+
+
+def _shared(found: list[Piece]) -> set[tuple[int, tuple[str, ...]]]:
+    return _texts([it for it in found if it.is_native and not it.entry])
 
 
 def _read_back(reader: Reader, both: Reader, entry: Entry, own: list[Piece]) -> Version | None:

@@ -1,0 +1,68 @@
+"""What the analyses of `--native` find out about the relations of a file, as they are written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from ..analysis.finite import finite_versions
+from ..analysis.modes import OUT, Moded, Modes
+from ..backend.native.module import likely_modes
+from ..backend.native.program import Translator
+from ..core.goals import Relation
+from ..core.recursion import deep
+from ..driver.native import asked_modes
+from ..driver.ocaml import read
+from ..driver.ocaml_unit import OcamlUnit
+from ..driver.options import Options
+from ..errors import Error, Location
+from ..files.source import Source, decoded
+from ..frontend.ocaml.entries.entry import Entry
+
+
+@deep
+def describe_modes(source: Source, options: Options, goal: str | None) -> list[str]:
+    """A line for each direction: those of `options.modes`, or else the likely ones."""
+    reader = read(source, options)
+    unit = OcamlUnit(reader, (), (), ())
+    asked = asked_modes(unit, options)
+    entries = [reader.query(goal, "--goal")] if goal else [it for it in unit.entries if it.entity]
+    names = [f".{it.name}" for it in entries if id(it) in asked]
+    for text in options.modes:
+        if not any(name.endswith(f".{text.split()[0]}") for name in names):
+            raise Error(f'--mode "{text}" matches no relation that we can read')
+    if not entries:
+        raise Error("there is no relation here that we can read", Location(source.path))
+    translator = Translator(reader.program, (), reader.lifter.wildcards.describe, {})
+    return [
+        decoded(line)
+        for entry in entries
+        if id(entry) in asked or not asked
+        for line in _lines(entry, translator, asked.get(id(entry), ()))
+    ]
+
+
+def _lines(entry: Entry, translator: Translator, asked: Sequence[str]) -> Iterator[str]:
+    if entry.definition is None:
+        yield f"{entry.name}: not analysed: {entry.reason}"
+        return
+    if not translator.is_pure(entry.definition.body):
+        yield f"{entry.name}: not analysed: it reaches a barrier"
+        return
+    relation, params = Relation(entry.name), entry.definition.params
+    translator.program[relation] = translator.translate(entry.definition)
+    for mode in asked or likely_modes(len(params)):
+        modes, moded = Modes(translator.program), Moded(relation, mode)
+        if not modes.version(relation, mode):
+            yield f"{moded}: not analysed: it has too many results"
+            continue
+        plan = modes.plans[moded]
+        results = [it.name for it, letter in zip(params, mode, strict=True) if letter == OUT]
+        ground = [name for name, it in zip(results, plan.ground, strict=True) if it]
+        unknown = [name for name, it in zip(results, plan.ground, strict=True) if not it]
+        facts = [
+            "a function" if plan.function else "a search",
+            "finite" if moded in finite_versions(modes.plans, [moded]) else "not proved finite",
+            *([f"ground: {', '.join(ground)}"] if ground else []),
+            *([f"may hold variables: {', '.join(unknown)}"] if unknown else []),
+        ]
+        yield f"{moded}: {'; '.join(facts)}"
