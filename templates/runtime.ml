@@ -96,6 +96,17 @@ let rec add key bits x = function
   | Entry (_, _, a, b, c, d) -> Entry (key, x, a, b, c, d)
   | Empty -> Entry (key, x, Empty, Empty, Empty, Empty)
 
+(* Most branches die young, so their few bindings are only listed in front of the map. *)
+type bindings = Settled of map | Recent of int * term * bindings
+
+let rec lookup key default = function
+  | Recent (k, x, older) -> if k = key then x else lookup key default older
+  | Settled map -> find key key default map
+
+let rec settle = function
+  | Recent (k, x, older) -> add k k x (settle older)
+  | Settled map -> map
+
 type pairs = No_pairs | Pair of term * term * pairs
 type trail = Start | Was of term * term * trail | Had of pairs * trail
 
@@ -116,7 +127,8 @@ type search =
    than the last choice, so they are simply overwritten. Older ones go into [map] in a fair
    search, and on the trail in a depth-first one. *)
 type state =
-  { mutable map : map
+  { mutable map : bindings
+  ; mutable recent : int
   ; mutable floor : int
   ; mutable next : int
   ; mutable store : pairs  (* the disequalities as they were stated, newest first *)
@@ -124,7 +136,24 @@ type state =
   ; search : search
   }
 
-let fork s = { s with floor = s.next } [@@inline]
+(* A depth-first search pays for the nodes that it visits too: a long dive can build terms that
+   are far larger than any that the fair search would meet. *)
+exception Overdrawn
+
+let burn s =
+  let search = s.search in
+  search.fuel <- search.fuel - 1;
+  if search.fuel < search.overdraft then raise_notrace Overdrawn
+[@@inline]
+
+let tidy s =
+  s.map <- Settled (settle s.map);
+  s.recent <- 0
+
+let fork s =
+  if s.recent > 8 then tidy s;
+  { s with floor = s.next }
+[@@inline]
 
 let reserve s count =
   let first = s.next in
@@ -139,11 +168,11 @@ let var s =
   variable n n
 [@@inline]
 
-let content s v = if v.head land mapped = 0 then v.first else find (id v) (id v) v.first s.map [@@inline]
+let content s v = if v.head land mapped = 0 then v.first else lookup (id v) v.first s.map [@@inline]
 
 let rec follow s v =
   let t = v.first in
-  let t = if is_content t && v.head land mapped <> 0 then find (id v) (id v) t s.map else t in
+  let t = if is_content t && v.head land mapped <> 0 then lookup (id v) t s.map else t in
   if is_int t || t.head > 0 then t else if t.head = 0 then v else follow s t
 
 let walk s t = if is_var t then follow s t else t [@@inline]
@@ -156,7 +185,9 @@ let write s v t =
   end
   else begin
     v.head <- v.head lor mapped;
-    s.map <- add (id v) (id v) t s.map
+    s.map <- Recent (id v, t, s.map);
+    s.recent <- s.recent + 1;
+    if s.recent > 32 then tidy s
   end
 
 (* OCanren makes a variable where we just name a term, and shows the youngest of equal ones. *)
@@ -188,7 +219,10 @@ let rec residue s a b todo found =
   else if is_var b then residue_of s todo (Pair (b, a, found))
   else if is_int a || not (is b (a.head lor 1)) then clash
   else if a.head < 512 then if same_atom a b then residue_of s todo found else clash
-  else residue s a.first b.first (fields_from 2 a b todo) found
+  else begin
+    burn s;
+    residue s a.first b.first (fields_from 2 a b todo) found
+  end
 
 and residue_of s todo found =
   match todo with
@@ -245,14 +279,17 @@ let bind s v t =
 
 let rec occurs s v depth t =
   let t = walk s t in
-  t == v || ((not (ground t)) && t.head > 0 && occurs_from s v depth t 1)
-
-and occurs_from s v depth t i =
-  if i = arity t then occurs s v depth (field t i)
+  if ground t then false
+  else if t.head < 0 then t == v
   else if depth = 0 then occurs_in s v [ t ]
-  else
-    ((not (ground (field t i))) && occurs s v (depth - 1) (field t i))
-    || occurs_from s v depth t (i + 1)
+  else begin
+    burn s;
+    let last = arity t and found = ref false in
+    for i = 1 to last - 1 do
+      if not (!found || ground (field t i)) then found := occurs s v (depth - 1) (field t i)
+    done;
+    !found || occurs s v depth (field t last)
+  end
 
 and occurs_in s v = function
   | [] -> false
@@ -260,7 +297,10 @@ and occurs_in s v = function
     let t = walk s t in
     if ground t then occurs_in s v todo
     else if is_var t then t == v || occurs_in s v todo
-    else occurs_in s v (List.init (arity t) (fun i -> field t (i + 1)) @ todo)
+    else begin
+      burn s;
+      occurs_in s v (List.init (arity t) (fun i -> field t (i + 1)) @ todo)
+    end
 
 let absent s v t = ground t || not (occurs s v stack_limit t) [@@inline]
 
@@ -282,6 +322,7 @@ let rec unify_at s depth a b =
     && if a.head < 512 then same_atom a b else unify_from s depth a b 1
 
 and unify_from s depth a b i =
+  burn s;
   if i = arity a then unify_at s depth (field a i) (field b i)
   else if depth = 0 then unify_all s (fields_from i a b No_pairs)
   else
@@ -444,6 +485,7 @@ let rec export s show depth t : Obj.t =
   else if size t > arity t + 1 then cast (field t (arity t + 1))
   else if depth = 0 then export_deep s show t
   else begin
+    burn s;
     let a = export s show (depth - 1) t.first in
     if size t <= 3 then
       let x = if size t = 2 then Obj.repr (Some a) else Obj.repr (a, export s show (depth - 1) t.second) in
@@ -634,9 +676,9 @@ let rec deref st x =
 (* A disequality of the caller's matters only if we can bind the variable that it waits on. *)
 let import_call st first_index args given ~ranked ~depth_first =
   let search =
-    { given; known = Empty; ranked; depth_first; trail = Start; fuel = 0; overdraft = 0; choices = 0; finite = false }
+    { given; known = Empty; ranked; depth_first; trail = Start; fuel = 0; overdraft = min_int; choices = 0; finite = false }
   in
-  let s = { map = Empty; floor = 0; next = first_index; store = No_pairs; ranks = No_pairs; search } in
+  let s = { map = Settled Empty; recent = 0; floor = 0; next = first_index; store = No_pairs; ranks = No_pairs; search } in
   let seen = ref Empty and outer = ref [] and in_arguments = ref true in
   let leaf x =
     let v : their_var = cast x in
@@ -928,7 +970,6 @@ let in_order fair args given otherwise =
 
 type outcome = Exhausted | Paused of (unit -> outcome) | Found of (unit -> outcome)
 
-exception Overdrawn
 exception Too_deep
 
 let tired s =
@@ -938,9 +979,7 @@ let tired s =
 [@@inline]
 
 let spend s depth =
-  let search = s.search in
-  search.fuel <- search.fuel - 1;
-  if search.fuel < search.overdraft then raise_notrace Overdrawn;
+  burn s;
   if depth > 2 * stack_limit then raise_notrace Too_deep
 [@@inline]
 
@@ -1055,22 +1094,23 @@ let begin_dive (start : start) diver call =
 let dive st start import diver =
   let search = diver.call.state.search in
   search.fuel <- quantum;
-  let outcome = try Ok (diver.resume ()) with (Overdrawn | Too_deep) as stop -> Error stop in
-  diver.work <- diver.work + quantum - search.fuel;
-  match outcome with
-  | Ok Exhausted -> Finished
-  | Ok (Paused resume) ->
-    diver.resume <- resume;
-    Waiting
-  | Ok (Found resume) ->
-    diver.resume <- resume;
-    diver.to_skip <- diver.to_skip - 1;
-    if diver.to_skip >= 0 then Waiting
-    else begin
-      diver.found <- diver.found + 1;
-      Answer (export_answer st diver.call diver.call.state)
-    end
-  | Error stop ->
+  match
+    match diver.resume () with
+    | Exhausted -> Finished
+    | Paused resume ->
+      diver.resume <- resume;
+      Waiting
+    | Found resume ->
+      diver.resume <- resume;
+      diver.to_skip <- diver.to_skip - 1;
+      if diver.to_skip >= 0 then Waiting else Answer (export_answer st diver.call diver.call.state)
+  with
+  | event ->
+    diver.work <- diver.work + quantum - search.fuel;
+    (match event with Answer _ -> diver.found <- diver.found + 1 | _ -> ());
+    event
+  | exception ((Overdrawn | Too_deep) as stop) ->
+    diver.work <- diver.work + quantum - search.fuel;
     if stop == Too_deep then diver.directed <- false;
     begin_dive start diver (import ~depth_first:true);
     diver.call.state.search.finite <- search.finite;

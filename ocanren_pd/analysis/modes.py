@@ -171,7 +171,7 @@ class Modes:
                 drafts.append((tests, steps[count:], results, self._builds(moded, clause, letters)))
         committing = commits([it[0] for it in drafts], [it for it in inputs if inputs[it]])
         branches = [
-            Branch(tests, rest, results, commit, builds if len(drafts) > 1 else None)
+            Branch(tests, rest, results, commit, None if all(committing) else builds)
             for (tests, rest, results, builds), commit in zip(drafts, committing, strict=True)
         ]
         function = (
