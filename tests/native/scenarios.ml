@@ -1,0 +1,113 @@
+(* Runs the scenario that the command line names on fixtures/native/relations.ml, and prints what
+   ran it and then its answers. *)
+open OCanren
+open Relations
+
+let ( % ) = Std.( % )
+let stream goal = run q goal (fun answer -> answer#reify Answers.show)
+let all goal = Stream.take (stream goal)
+let first n goal = Stream.take ~n (stream goal)
+let ints = Std.list ( !! )
+let split xs q = Fresh.two (fun a b -> q === Std.pair a b &&& appendo a b xs)
+let rec build n step base = if n = 0 then base else build (n - 1) step (step n base)
+let cells n = build n (fun i rest -> !!i % rest) (Std.nil ())
+let nest n leaf core = build n (fun _ inner -> !!(Wrap (inner, leaf))) core
+let million = 1_000_000
+
+(* OCanren's own walks would overflow the stack, so a large result goes on to native code only. *)
+let through relation input check = all (fun q -> Fresh.one (fun x -> relation input x &&& check x q))
+
+let until wanted goal =
+  let rec search stream =
+    match Stream.msplit stream with
+    | Some (answer, rest) -> if answer = wanted then [ answer ] else search rest
+    | None -> []
+  in
+  search (stream goal)
+
+let rec at_most n env xs =
+  match reify env xs with
+  | Value (Std.List.Cons (_, rest)) -> n > 0 && at_most (n - 1) env rest
+  | _ -> true
+
+let rec side_by_side a b =
+  match Stream.msplit a with
+  | Some (answer, rest) -> answer :: side_by_side b rest
+  | None -> Stream.take b
+
+let agree answers others = [ string_of_int (List.length answers); string_of_bool (List.for_all (( = ) answers) others) ]
+let attempt f = try f () with Invalid_argument _ | Failure _ -> [ "raised" ]
+
+let scenario = function
+  | "forward" -> all (appendo (ints [ 1; 2 ]) (ints [ 3 ]))
+  | "backward" -> all (split (ints [ 1; 2; 3 ]))
+  | "aliased" -> all (fun q -> appendo q q (ints [ 1; 2; 1; 2 ]))
+  | "cycle refused" -> all (fun q -> within q q)
+  | "floats" -> all (fun q -> membero q (ints [ 1.5; 0.; -0. ]) &&& membero q (ints [ 0.; 1.5 ]))
+                |> List.map (fun _ -> "answer")
+  | "record" ->
+    Stream.take (run q pointo (fun p -> p#reify (fun env p ->
+      let { x; y } = prj_exn env p in
+      Printf.sprintf "%s %F" (prj_exn env x) (prj_exn env y))))
+  | "committed" -> all (first_member (ints [ 1; 2 ])) @ all (committed (Std.nat 3))
+  | "parts" -> first 3 short_list
+  | "standard" -> first 1 (standard (ints [ 1; 2; 3 ]))
+  | "sibling" -> all (from_sibling !!Sibling.Home)
+  | "plain parameter" -> all (fun q -> tagged 2 (q % Std.nil ())) @ all (fun q -> tagged 4 (q % Std.nil ()))
+  | "functor" ->
+    let module A = Make (struct let label = "a" end) in
+    let module B = Make (struct let label = "b" end) in
+    all (fun q -> A.labelso (q % Std.nil ())) @ all (fun q -> B.labelso (q % Std.nil ()))
+  | "disequality ends it" ->
+    all (fun q -> wc (fun a -> wc (fun b -> q =/= !!0 % (a % b))) &&& tagged 0 q)
+  | "structural ends it" -> all (fun q -> structural q (at_most 2) Fun.id &&& tagged 0 q)
+  | "closure" -> attempt (fun () -> all (fun q -> sameo !!succ !!succ &&& (q === !!1)))
+  | "nan" -> all (fun q -> conde [ sameo !!nan !!nan &&& (q === !!1); q === !!2 ])
+  | "cyclic data" ->
+    let rec ring = 1 :: ring in
+    all (fun _ -> conde [ membero !!ring (Std.nil ()); success ])
+  | "no occurs check" ->
+    Runconf.occurs_check_off ();
+    all (fun _ -> Fresh.one (fun x -> within x x))
+  | "long list" -> through (fun xs -> appendo xs (ints [ 7 ])) (cells million) lasto
+  | "long recursion" -> through copyo (cells million) lasto
+  | "long open list" ->
+    all (fun q -> Fresh.two (fun x ys ->
+      appendo (Std.nil ()) (build million (fun _ rest -> x % rest) (q % Std.nil ())) ys &&& lasto ys !!5))
+  | "deep first field" ->
+    let deep () = nest 200_000 !!1 !!Core in
+    through rewrapo (deep ()) (fun x q -> sameo x (deep ()) &&& (q === !!1))
+  | "deep unknown" ->
+    all (fun q -> Fresh.one (fun x ->
+      sameo x (nest 200_000 !!1 q) &&& sameo x (nest 200_000 !!1 !!Core)))
+  | "deep cycle" -> all (fun q -> sameo q (nest 200_000 !!1 q))
+  | "deep disequality" ->
+    let deep leaf = nest 200_000 !!1 !!(Wrap (!!Core, !!leaf)) in
+    all (fun q -> conde [ aparto (deep 1) (deep 1) &&& (q === !!1); aparto (deep 1) (deep 2) &&& (q === !!2) ])
+  | "read twice" ->
+    let s = stream (split (cells 40)) in
+    let once = Stream.take s in
+    agree once [ Stream.take s; Stream.take s ]
+  | "read from the middle" ->
+    let s = stream (repeatso (Std.nat 8) (cells 10)) in
+    let start, rest = Stream.retrieve ~n:13 s in
+    let _, later = Stream.retrieve ~n:4 rest in
+    let whole = start @ Stream.take rest in
+    let from_later = Stream.take later in
+    agree whole [ start @ Stream.take rest; Stream.take ~n:17 s @ from_later; Stream.take s ]
+  | "read side by side" ->
+    let s = stream (split (cells 40)) and other = stream (split (cells 40)) in
+    let doubled = List.concat_map (fun it -> [ it; it ]) (Stream.take (stream (split (cells 40)))) in
+    agree doubled [ side_by_side s s; side_by_side s other ]
+  | "beside a spin" -> List.sort compare (first 2 beside_spin)
+  | "beside a growing term" -> first 1 beside_growth
+  | "beside a flood" -> until "#1" beside_flood
+  | "left recursion" -> until "<0>(<0>(#0))" digo
+  | "repeats" -> all (repeatso (Std.nat 9) (ints [ 1; 2; 1; 3 ]))
+  | "first of many" -> List.map (fun _ -> "answer") (first 1 (bitso (Std.nat 60)))
+  | "after many failures" -> first 1 (late_answer (Std.nat 60))
+  | name -> failwith name
+
+let () =
+  let answers, ran = Spy.watch (fun () -> scenario Sys.argv.(1)) in
+  List.iter print_endline (ran :: answers)

@@ -1,0 +1,24 @@
+"""Compiling with `--native` or `--keep-order`, so that `spy.ml` sees what runs."""
+
+import re
+from pathlib import Path
+
+from ocanren_pd import Options, specialize_bytes
+from ocanren_pd.driver.api import Result
+
+HERE = Path(__file__).parent
+FLAGS = {"--keep-order": {"keep_order": True}, "--native": {"native": True}}
+
+_GATE = re.compile(rb"Ocanren_pd\.(in_order|in_any_order Ocanren_pd\.[\w']+)")
+
+
+def compiled(text: str, flag: str, **options) -> Result:
+    return specialize_bytes(text.encode(), Options(read=(), **FLAGS[flag], **options), path="a.ml")
+
+
+def spied(output: bytes) -> bytes:
+    return _GATE.sub(rb"Spy.gate (\g<0>)", output)
+
+
+def sources(*names: str) -> dict[str, bytes]:
+    return {name: (HERE / name).read_bytes() for name in ("spy.ml", *names)}
