@@ -45,6 +45,7 @@ def test_run_names_the_code_that_it_cannot_run(tmp_path):
     path = write(tmp_path / "a.ml", f"{PRELUDE}let it q = q === Lib.secret 1".encode())
     done = ocanren_pd("run", path, "--goal", "it")
     assert done.status == 2 and "only OCaml can run: Lib.secret 1" in done.err
+    assert done.err.startswith(f'File "{path}"')
 
 
 @pytest.mark.parametrize("flags", [["-n", "0"], ["--steps", "many"]])

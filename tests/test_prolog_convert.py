@@ -154,7 +154,8 @@ def test_ocaml_values_become_prolog_terms(tmp_path: Path) -> None:
     ("body", "message"),
     [
         ("good q &&& Elsewhere.rel q", "whose definition was not read"),
-        ("q === Elsewhere.make 1", "is not a constructor"),
+        ("q === Elsewhere.make 1", "is impure"),
+        ("q === Elsewhere.value", "is not a constructor"),
     ],
 )
 def test_foreign_code_is_refused_where_it_is_reached(body: str, message: str) -> None:

@@ -11,6 +11,7 @@ from ..driver.ocaml import read
 from ..driver.options import Options
 from ..errors import Error
 from ..files.source import Source
+from ..frontend.ocaml.evaluate.values import foreign_span
 from ..interpreter.answers import reify
 from ..interpreter.machine import Foreign, Interpreter
 from ..interpreter.state import OutOfSteps
@@ -40,6 +41,8 @@ def run(
     except OutOfSteps:
         return count, True
     except Foreign as foreign:
-        message = f"the search came to code that only OCaml can run: {foreign}"
-        raise Error(message, entry.span.location) from None
+        message = "the search came to code that only OCaml can run"
+        span = foreign_span(foreign.args[0])
+        message += f": {' '.join(span.text.split())}" if span else ""
+        raise Error(message, (span or entry.span).location) from None
     return count, False

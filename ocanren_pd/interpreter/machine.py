@@ -6,11 +6,12 @@ once to a function from its variables' values and a state to a stream.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from operator import itemgetter
 from typing import Any, TypeAlias
 
 from ..core.goals import (
+    Barrier,
     Call,
     Conj,
     Definition,
@@ -33,7 +34,7 @@ Code: TypeAlias = Callable[[Values, State], Stream]
 
 
 class Foreign(Exception):
-    """The search came to code that only OCaml can run."""
+    """The search came to code that only OCaml can run. Its argument is the core's for that code."""
 
 
 class Interpreter:
@@ -109,7 +110,7 @@ class Interpreter:
             value = ground(term)
             return lambda _: value
         if isinstance(term, Opaque) and not self.lenient:
-            return _foreign(term.symbol.name)
+            return _foreign(term.symbol.code)
         name, symbol = term.symbol.name, term.symbol
         args = [self._term(arg, scope) for arg in term.args]
         if len(args) == 2:
@@ -139,7 +140,9 @@ class Interpreter:
                 return lambda values, state: lambda: code(values, state)
             case Call(relation, args) if relation in self.program:
                 return self._call(relation, [self._term(arg, scope) for arg in args])
-        return (lambda _, state: (state, None)) if self.lenient else _foreign("a barrier")
+        if self.lenient:
+            return lambda _, state: (state, None)
+        return _foreign(goal.code if isinstance(goal, Barrier) else None)
 
     def _conj(self, codes: list[Code]) -> Code:
         if not codes:
@@ -204,8 +207,8 @@ class Interpreter:
         return run
 
 
-def _foreign(what: str) -> Callable[..., Any]:
+def _foreign(code: Hashable) -> Callable[..., Any]:
     def stop(*_: object) -> Any:
-        raise Foreign(what)
+        raise Foreign(code)
 
     return stop

@@ -8,7 +8,7 @@ from ...analysis.callgraph import reachable
 from ...core.goals import Barrier, Call, Definition, Goal, Program, calls, subgoals, terms_of
 from ...core.terms import Compound, Opaque, subterms
 from ...errors import Error, Location
-from ...frontend.ocaml.evaluate.values import global_of, span_of, unapply
+from ...frontend.ocaml.evaluate.values import foreign_span, global_of, unapply
 
 
 def refuse_foreign(name: str, entry: Definition, program: Program, path: str) -> None:
@@ -34,7 +34,7 @@ def _foreign(body: Goal, program: Program) -> Iterator[tuple[Hashable, str]]:
 
 
 def _written(shape: Hashable) -> Location | None:
-    span = span_of(shape) if isinstance(shape, Compound) else None
+    span = foreign_span(shape)
     return span.location if span else None
 
 

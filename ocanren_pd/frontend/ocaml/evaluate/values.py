@@ -7,7 +7,7 @@ terms, its *shape*, says both which relation a call means and how to write forei
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -111,6 +111,13 @@ def snippet_of(value: Value) -> Snippet | None:
 def span_of(value: Value) -> Span | None:
     snippet = snippet_of(value)
     return snippet.expr.span if snippet else None
+
+
+def foreign_span(code: Hashable) -> Span | None:
+    """Where the code of a barrier or an opaque term stands, or else its first effect."""
+    if not isinstance(code, Compound):
+        return None
+    return span_of(code) or (span_of(_first_effect(code)) if has_effect(code) else None)
 
 
 def constant(text: str) -> Data:
