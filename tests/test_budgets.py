@@ -1,5 +1,7 @@
 """Work and size stay bounded, and `auto` does not slow a long search. All is counted, not timed."""
 
+import tracemalloc
+
 import pytest
 from snippets import PRELUDE, answers, fixture, goal, specialized
 
@@ -146,6 +148,19 @@ def test_the_estimate_of_a_finite_search_is_near_its_cost():
     assert whole.finished
     assert 0.5 < estimate(program, entry, 1_000, cost) / whole.cost < 2
     assert estimate(program, entry, 10, cost) is None
+
+
+def test_the_estimate_of_an_endless_descent_stops_before_its_states_fill_the_memory():
+    text = f"""{DIGITS}
+let rec down n = fresh (d m) (digit d) (n === d % m) (down m)
+"""
+    program, entry = goal(text, "down a")
+    tracemalloc.start()
+    try:
+        assert deep(estimate)(program, entry, 40_000, cost) is None
+        assert tracemalloc.get_traced_memory()[1] < 100_000_000
+    finally:
+        tracemalloc.stop()
 
 
 def test_a_finite_search_with_no_answer_in_reach_is_still_judged():

@@ -5,12 +5,16 @@ import re
 import pytest
 from snippets import PRELUDE, answers, definitions, fixture, generated, goal, specialized
 
+from ocanren_pd.core.goals import Call, Definition, Relation
+from ocanren_pd.core.terms import Var, logic_list
 from ocanren_pd.interpreter.cost import measure
 from ocanren_pd.interpreter.machine import Interpreter
 from ocanren_pd.passes import sequence
 from ocanren_pd.passes.specialize import driver
+from ocanren_pd.selection.candidates import candidate
 
 STRATEGIES = ["conspd", "cpd", "auto"]
+IT, B = Relation("it"), Var("b")
 
 
 @pytest.mark.parametrize("variant", ["first_plain", "first_nando", "last_plain", "last_nando"])
@@ -84,6 +88,21 @@ def test_no_fusion_makes_a_failing_search_endless(strategy):
     """Fused, the comparisons of the unknown elements would start before the length has failed."""
     text, _ = specialized(fixture("fusion/max_lengtho_swapped"), strategy=strategy)
     assert answers(text, "max_lengtho (a % (b % (c % !<d))) m (nat 3)") == ([], True)
+
+
+def test_a_call_by_name_is_not_moved_on_a_proof_about_its_tidied_form():
+    """`late` ends only once its unifications have been moved to the front."""
+    text = f"""{PRELUDE}
+let rec zeros xs = conde [ xs === nil (); fresh t (xs === !!0 % t) (zeros t) ]
+let rec again xs = conde [ xs === nil (); fresh (h t) (xs === h % t) (again t); defer (again xs) ]
+let rec late x = conde [ x === !!1; x === !!2; fresh () (late x) (x === !!3) (x === !!4) ]
+"""
+    original = goal(text, "zeros a &&& late b &&& again a")
+    result = candidate(original, "cpd", {it for it in original.program if it.name == "late"})
+    query = Definition((B,), Call(IT, (logic_list([logic_list([])]), B)))
+    for version in (original, result):
+        machine = Interpreter({**original.program, **version.program, IT: version.entry})
+        assert measure(machine, query, 5_000).finished
 
 
 BEHIND_A_LOOP = f"""{PRELUDE}

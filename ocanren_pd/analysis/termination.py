@@ -2,16 +2,19 @@
 
 A term is *rigid* if its spine has no variable: a list of known length, a whole number, a tree of
 known shape. A call that succeeds may make its arguments rigid, and a relation that recurses on
-ever smaller parts of a rigid argument finishes, in any direction.
+ever smaller parts of a rigid argument finishes, in any direction. The proofs are about the normal
+form, in which the unifications of a clause come before its calls.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Protocol
 
-from ..core.goals import Relation
+from ..core.goals import Call, Conj, Goal, Program, Relation, Unify, children
+from ..core.graphs import on_cycles, reaching
 from ..core.terms import Term, Var
+from .callgraph import call_graph
 from .structure import Rule, Structure
 
 Mode = tuple[Relation, frozenset[int]]  # a relation, and its arguments that are rigid
@@ -25,9 +28,34 @@ class Called(Protocol):
     def args(self) -> tuple[Term, ...]: ...
 
 
+def unifying_late(program: Program) -> set[Relation]:
+    """The relations that, as they are written, may recurse before one of their unifications."""
+    graph = call_graph(program)
+    recursive, late = reaching(graph, on_cycles(graph)), set()
+
+    def visit(owner: Relation, goal: Goal, recursed: bool) -> bool:
+        if isinstance(goal, Unify) and recursed:
+            late.add(owner)
+        after = recursed or (isinstance(goal, Call) and goal.relation in recursive)
+        for part in children(goal):
+            after |= visit(owner, part, after if isinstance(goal, Conj) else recursed)
+        return after
+
+    for relation, definition in program.items():
+        visit(relation, definition.body, recursed=False)
+    return reaching(graph, late)
+
+
 class Termination:
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, unproved: Container[Relation] = ()) -> None:
+        """Nothing that leads to one of `unproved` is said to finish."""
         self.structure = structure
+        rules = structure.rules
+        graph = {
+            name: [callee for rule in rules[name] for callee, _ in rule.body if callee in rules]
+            for name in rules
+        }
+        self._unproved = reaching(graph, unproved) if unproved else set()
         self._exits: dict[Mode, frozenset[int]] = {}
         self._readers: dict[Mode, dict[Mode, None]] = {}  # whose exits were derived from its own
         self._stale: dict[Mode, None] = {}
@@ -86,6 +114,8 @@ class Termination:
 
     def _terminates(self, mode: Mode) -> bool:
         relation, given = mode
+        if relation in self._unproved:
+            return False
         if relation in self.structure.finite:
             return True
         if mode not in self._finishes:

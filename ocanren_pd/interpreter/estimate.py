@@ -18,6 +18,8 @@ from .state import Cell, OutOfSteps, State, Work
 _INTO_CALL = 12  # states
 _OUT_OF_CHOICE = 150  # more, since the next test may leave only a rare one
 
+_MAX_HELD = 1_000_000  # bindings and frames of the paths that wait for a call to return
+
 
 class _Path(NamedTuple):
     frames: tuple[Values, ...]  # the variables of each call that it is in
@@ -28,7 +30,7 @@ class _Path(NamedTuple):
 def estimate(
     program: Program, query: Definition, steps: int, cost: Callable[[Work], float]
 ) -> float | None:
-    """None if even that part takes more than `steps`."""
+    """None if even that part takes more than `steps`, or too much memory."""
     survey, scope = _Survey(program, cost), object()
     survey.limit = steps
     cells = tuple(Cell(-1 - index, scope) for index in range(len(query.params)))
@@ -44,6 +46,7 @@ class _Survey(Interpreter):
         super().__init__(program, lenient=True)
         self._cost, self._random = cost, Random(0)
         self.total = self._charged = cost(self.work)
+        self._held = 0
 
     def run(self, goal: Goal, scope: list[Var], paths: list[_Path]) -> list[_Path]:
         if not paths:
@@ -84,7 +87,14 @@ class _Survey(Interpreter):
     ) -> list[_Path]:
         pairs = zip(paths, frames, strict=True)
         inner = [it._replace(frames=(*it.frames, frame)) for it, frame in pairs]
-        return [it._replace(frames=it.frames[:-1]) for it in self.run(goal, scope, inner)]
+        # Each path has its own copy of all before it, so a long descent takes quadratic room.
+        held = sum(len(it.frames) + len(it.state[0]) + len(it.state[1]) for it in inner)
+        self._held += held
+        if self._held > _MAX_HELD:
+            raise OutOfSteps
+        found = self.run(goal, scope, inner)
+        self._held -= held
+        return [it._replace(frames=it.frames[:-1]) for it in found]
 
     def _cells(self, count: int, state: State) -> list[Cell]:
         self.work.variables += count

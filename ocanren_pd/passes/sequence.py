@@ -10,6 +10,7 @@ from contextlib import suppress
 from functools import cached_property, partial
 from typing import TypeAlias
 
+from ..analysis.termination import unifying_late
 from ..core.goals import Program, Relation, map_bodies
 from ..core.unify import TooLarge
 from .specialize.conspd import conspd
@@ -45,8 +46,10 @@ TIDYING: list[Pass] = [remove_dead_code, simplify_all, *_ROUND, *_ROUND, factor_
 class Specializer:
     """All the attempts on one program, which share its simplified form and what is known of it."""
 
-    def __init__(self, program: Program, roots: Sequence[Relation]) -> None:
-        self.program, self.roots = program, roots
+    def __init__(
+        self, program: Program, roots: Sequence[Relation], by_name: Container[Relation] = ()
+    ) -> None:
+        self.program, self.roots, self.by_name = program, roots, by_name
 
     @cached_property
     def simplified(self) -> Program:
@@ -54,15 +57,17 @@ class Specializer:
 
     @cached_property
     def _driving(self) -> Driving:
-        return Driving(self.simplified)
+        # A call by name may run the relation as it was written, and not its normal form.
+        unproved = {it for it in unifying_late(self.program) if it in self.by_name}
+        return Driving(self.simplified, unproved)
 
     def attempts(
-        self, strategy: str, by_name: Container[Relation] = (), share: float = 1
+        self, strategy: str, share: float = 1
     ) -> Iterator[tuple[Driver, dict[Relation, Node]]]:
         """The process graphs of the roots, then smaller ones for whoever finds those too large."""
         for cautious, part in ((False, share), (True, share / 2)):
             with suppress(TooLarge):
-                driver = Driver(self._driving, STRATEGIES[strategy], cautious, by_name, part)
+                driver = Driver(self._driving, STRATEGIES[strategy], cautious, self.by_name, part)
                 yield driver, {root: driver.drive(root) for root in self.roots}
 
 

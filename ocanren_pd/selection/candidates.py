@@ -90,7 +90,7 @@ class _Maker:
     ) -> None:
         self.original, self.by_name, self.allowance = original, by_name, allowance
         self.parts, self.before = outline(*original), total_size(*original)
-        self.specializer = Specializer(self.parts.pure, self.parts.roots)
+        self.specializer = Specializer(self.parts.pure, self.parts.roots, by_name)
         self.most = min(size_budget(self.before), allowance.most / _LEAST_BYTES)
 
     def candidate(self, name: str) -> Candidate | None:
@@ -115,7 +115,7 @@ class _Maker:
             with suppress(TooLarge):
                 yield self.specializer.simplified, why.TIDIED
             return
-        for driver, graphs in self.specializer.attempts(name, self.by_name, self.allowance.driving):
+        for driver, graphs in self.specializer.attempts(name, self.allowance.driving):
             reason = why.OUT_OF_STEPS if driver.exhausted else why.CLOSED
             yield residualize(graphs, driver.driving.procedures), reason
 

@@ -6,7 +6,7 @@ so a search that finished still finishes.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Container, Hashable, Sequence
 from typing import NamedTuple
 
 from ...analysis.structure import Structure
@@ -35,10 +35,10 @@ class Outlook(NamedTuple):
 class Driving:
     """What is known about unfolding the calls of one program. Drivers can use it in turn."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, unproved: Container[Relation] = ()) -> None:
         self.program = program
         self.structure = Structure(program)
-        self.termination = Termination(self.structure)
+        self.termination = Termination(self.structure, unproved)
         self.procedures = self.structure.procedures
         self.whistle = Whistle()
         self.effort = 0  # clauses tried, and the goals in those that may match
