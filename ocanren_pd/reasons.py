@@ -104,4 +104,4 @@ NOT_WORTH_ENTERING = Reason(
     "it is too small to pay for entering native code; its callers compile it"
 )
 NOTHING_TO_COMPILE = Reason("it has a barrier, and no pure recursion that is not native already")
-HIDDEN_LAYOUT = Reason("a signature hides how the record {} lies in memory")
+HIDDEN_LAYOUT = Reason("a signature hides how {} lies in memory")

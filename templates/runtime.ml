@@ -47,6 +47,7 @@ let ground t = is_int t || t.head land 1 = 1 [@@inline]
 let is t head = (not (is_int t)) && t.head lor 1 = head [@@inline]
 let may t head = (not (is_int t)) && (t.head lor 1 = head || t.head < 0) [@@inline]
 let may_int t n = t == n || is_var t [@@inline]
+let may_variant t hash = may t (head_of 0 2) && (t.head < 0 || t.first == hash) [@@inline]
 let mask t = if is_int t then -1 else t.head lor -2 [@@inline]
 let node1 head a : term = cast (head land mask a, a) [@@inline]
 let node2 head a b : term = cast (head land mask a land mask b, a, b) [@@inline]
@@ -393,7 +394,9 @@ let is_their_node x =
 [@@inline]
 
 (* [deref] follows OCanren's bindings, and [leaf] imports a block that is no constructor. *)
-type importer = { deref : Obj.t -> Obj.t; leaf : Obj.t -> term; mutable variables : int }
+type importer = { deref : Obj.t -> Obj.t; leaf : Obj.t -> term; mutable variables : int; mutable nodes : int }
+
+let importer deref leaf = { deref; leaf; variables = 0; nodes = 0 } [@@inline]
 
 (* The arguments of a call cannot be imported, so OCanren has to run it. *)
 exception Foreign
@@ -401,7 +404,7 @@ exception Foreign
 let import_deep way x =
   let made = ref [] and todo = ref [] in
   (* Plain data may be cyclic. No tree has more nodes than the heap has words. *)
-  let room = ref (2_000_000 + (Stdlib.Gc.quick_stat ()).heap_words) in
+  let room = way.nodes + 2_000_000 + (Stdlib.Gc.quick_stat ()).heap_words in
   let shallow x =
     let x = if Obj.is_block x && is_their_var x then way.deref x else x in
     if Obj.is_int x then cast x
@@ -409,8 +412,8 @@ let import_deep way x =
     else begin
       let arity = size (cast x) in
       let t = cast (Array.make (arity + 1) (int (head_of (tag_of x) arity))) in
-      decr room;
-      if !room < 0 then raise_notrace Foreign;
+      way.nodes <- way.nodes + 1;
+      if way.nodes > room then raise_notrace Foreign;
       made := t :: !made;
       todo := (x, t) :: !todo;
       t
@@ -440,6 +443,7 @@ let rec import way depth x : term =
     else begin
       let arity = size (cast x) and depth = depth - 1 and before = way.variables in
       let head = head_of (tag_of x) arity in
+      way.nodes <- way.nodes + 1;
       let a = import way depth (part x 0) in
       if arity = 1 then if way.variables = before then cast (head, a, x) else node1 head a
       else if arity = 2 then
@@ -508,15 +512,16 @@ let their_variable env_anchor index =
 let evaluate s slot args =
   let seen = ref Empty in
   let show v =
-    seen := add (id v) (id v) v !seen;
-    their_variable (-2) (id v)
+    let index = if v == wildcard then -42 else id v in
+    seen := add index index v !seen;
+    their_variable (-2) index
   in
   let leaf x =
     let v : their_var = cast x in
     if is_their_var x && v.env_anchor = -2 then find v.index v.index unbound !seen else boxed x
   in
   let x = s.search.given slot (List.map (fun t -> cast (export s show stack_limit t)) args) in
-  import { deref = (fun x -> x); leaf; variables = 0 } stack_limit x
+  import (importer (fun x -> x) leaf) stack_limit x
 
 let evaluate_once s slot =
   let t = find slot slot unbound s.search.known in
@@ -660,7 +665,7 @@ type call =
   ; args : term array
   ; outer : (their_var * term) list
   ; constrained : bool
-  ; weight : int  (* about the number of nodes in the arguments *)
+  ; weight : int  (* the size of the arguments; it has to be the same each time that they are read *)
   }
 
 let rec deref st x =
@@ -701,9 +706,9 @@ let import_call st first_index args given ~ranked ~depth_first =
       end
     end
   in
-  let way = { deref = (fun x -> deref st x); leaf; variables = 0 } and words = Stdlib.Gc.minor_words () in
+  let way = importer (fun x -> deref st x) leaf in
   let args = Array.map (fun x -> import way stack_limit (cast x.first)) args in
-  let weight = int_of_float (Stdlib.Gc.minor_words () -. words) / 4 in
+  let weight = way.nodes + (4 * List.length !outer) in
   in_arguments := false;
   let constrained = ref false in
   let restate _ bindings =
@@ -916,11 +921,15 @@ let usable = ref (probe ())
    record of nothing but floats can be built from them too, and is then refused. *)
 let hole i = cast (float_of_int i)
 
-let learn_head (heads : int array) slot arity x =
-  let x = Obj.repr x in
+let has_holes x arity =
   let in_place i = Obj.tag (part x i) = Obj.double_tag && cast (part x i) = float_of_int i in
-  if is_their_node x && Obj.size x = arity && List.for_all in_place (List.init arity (fun i -> i))
-  then heads.(slot) <- head_of (Obj.tag x) arity
+  is_their_node x && Obj.size x = arity && List.for_all in_place (List.init arity (fun i -> i))
+
+(* If [nested], the constructor's only field is a record of the holes. *)
+let learn_head (heads : int array) slot arity nested x =
+  let x = Obj.repr x in
+  if if nested then is_their_node x && Obj.size x = 1 && has_holes (part x 0) arity else has_holes x arity
+  then heads.(slot) <- head_of (Obj.tag x) (Obj.size x)
   else usable := false
 
 let learn_atom (atoms : term array) slot immediate x =
@@ -930,7 +939,7 @@ let learn_atom (atoms : term array) slot immediate x =
     boxed x
   in
   if immediate && Obj.is_block (Obj.repr x) then usable := false;
-  if !usable then atoms.(slot) <- import { deref = (fun x -> x); leaf; variables = 0 } stack_limit (Obj.repr x)
+  if !usable then atoms.(slot) <- import (importer (fun x -> x) leaf) stack_limit (Obj.repr x)
 
 (* For constants that are too deep to be written as one expression. *)
 let rec tower head count base = if count = 0 then base else tower head (count - 1) (ground1 head base)

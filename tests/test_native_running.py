@@ -18,6 +18,10 @@ COMPARED = {
     "cycle refused": ("native", 0),
     "floats": ("native", 3),
     "record": ("native", 1),
+    "variants": ("native", 2),
+    "record in a variant": ("native", 1),
+    "record in a constructor": ("native", 1),
+    "wildcard": ("native", 2),
     "committed": ("native", 2),
     "parts": ("native", 3),
     "standard": ("native", 1),
@@ -43,6 +47,8 @@ STATED = {
     "long list": ["#7"],
     "long recursion": ["#1000000"],
     "long open list": ["#5"],
+    "wide function": ["#1"],
+    "wide search": ["#1"],
     "deep first field": ["#1"],
     "deep unknown": ["#0"],
     "deep cycle": [],
@@ -50,6 +56,7 @@ STATED = {
     "read twice": ["41", "true"],
     "read from the middle": ["30", "true"],
     "read side by side": ["82", "true"],
+    "read beside a finaliser": ["1", "true"],
 }
 # An OCanren whose `conde` tries its branches in another order, which only the probe can notice.
 STRANGER = b"""\
@@ -81,7 +88,7 @@ def built(results, toolchain, tmp_path_factory):
 
 
 def ran(program, scenario):
-    how, *answers = program.run(scenario, timeout=120).unwrap().splitlines()
+    how, *answers = program.run(scenario, timeout=30).unwrap().splitlines()
     return how, answers
 
 
@@ -101,9 +108,9 @@ def test_large_terms_and_reused_streams(built, flag, scenario):
 
 
 def test_ocanren_runs_where_the_probe_fails(built):
-    _, answers = ran(built["stranger's original"], "backward")
-    assert ran(built["stranger"], "backward") == ("fallback", answers)
-    assert answers != ran(built["original"], "backward")[1]
+    _, answers = ran(built["stranger's original"], "repeats")
+    assert ran(built["stranger"], "repeats") == ("fallback", answers)
+    assert answers != ran(built["original"], "repeats")[1]
 
 
 @pytest.mark.parametrize("flag", FLAGS)
@@ -114,7 +121,7 @@ def test_the_report_says_what_is_native_and_why_not(results, flag):
     assert {entries[name].native for name in whole} == {"whole"}
     assert (entries["short_list"].native, entries["short_list"].outcome) == ("parts", "specialized")
     assert "too small" in entries["tiny"].not_native
-    assert "barrier" in entries["first_member"].not_native
+    assert "only_head" in entries["first_member"].not_native
 
 
 def test_a_relation_under_a_commitment_keeps_its_order(results):

@@ -7,12 +7,16 @@ let ( % ) = Std.( % )
 let stream goal = run q goal (fun answer -> answer#reify Answers.show)
 let all goal = Stream.take (stream goal)
 let first n goal = Stream.take ~n (stream goal)
-let ints = Std.list ( !! )
+let ints xs = Std.list ( !! ) xs
 let split xs q = Fresh.two (fun a b -> q === Std.pair a b &&& appendo a b xs)
 let rec build n step base = if n = 0 then base else build (n - 1) step (step n base)
 let cells n = build n (fun i rest -> !!i % rest) (Std.nil ())
 let nest n leaf core = build n (fun _ inner -> !!(Wrap (inner, leaf))) core
 let million = 1_000_000
+let one = Std.nat 1
+let sameo a b = sameo one a b
+let aparto a b = aparto one a b
+let within a b = within one a b
 
 (* OCanren's own walks would overflow the stack, so a large result goes on to native code only. *)
 let through relation input check = all (fun q -> Fresh.one (fun x -> relation input x &&& check x q))
@@ -43,16 +47,27 @@ let scenario = function
   | "backward" -> all (split (ints [ 1; 2; 3 ]))
   | "aliased" -> all (fun q -> appendo q q (ints [ 1; 2; 1; 2 ]))
   | "cycle refused" -> all (fun q -> within q q)
-  | "floats" -> all (fun q -> membero q (ints [ 1.5; 0.; -0. ]) &&& membero q (ints [ 0.; 1.5 ]))
-                |> List.map (fun _ -> "answer")
+  | "floats" ->
+    all (fun _ -> Fresh.one (fun x -> membero x (ints [ 1.5; 0.; -0. ]) &&& membero x (ints [ 0.; 1.5 ])))
   | "record" ->
-    Stream.take (run q pointo (fun p -> p#reify (fun env p ->
+    Stream.take (run q (pointo one) (fun p -> p#reify (fun env p ->
       let { x; y } = prj_exn env p in
       Printf.sprintf "%s %F" (prj_exn env x) (prj_exn env y))))
+  | "variants" ->
+    all (spello !!(`B !!(`C (!!(`A !!`End), !!(`A !!`End)))))
+    @ all (fun q -> Fresh.two (fun w x -> q === Std.pair w x &&& spello !!(`B w) (x % Std.nil ())))
+  | "record in a variant" ->
+    all (fun q -> varianto !!"one" !!1.5 (!!(`At { x = q; y = !!1.5 }) % Std.nil ()))
+  | "record in a constructor" ->
+    all (fun q -> shapeso !!"one" !!1.5 (!!(At { x = q; y = !!1.5 }) % (!!Dot % Std.nil ())))
+  | "wildcard" ->
+    all (fun q ->
+      Fresh.one (fun x ->
+        unlikeo !!1 (x % Std.nil ()) &&& membero q (ints [ 1; 2; 3 ]) &&& (x === !!(Some (!!0, q)))))
   | "committed" -> all (first_member (ints [ 1; 2 ])) @ all (committed (Std.nat 3))
   | "parts" -> first 3 short_list
   | "standard" -> first 1 (standard (ints [ 1; 2; 3 ]))
-  | "sibling" -> all (from_sibling !!Sibling.Home)
+  | "sibling" -> all (from_sibling one !!Sibling.Home)
   | "plain parameter" -> all (fun q -> tagged 2 (q % Std.nil ())) @ all (fun q -> tagged 4 (q % Std.nil ()))
   | "functor" ->
     let module A = Make (struct let label = "a" end) in
@@ -74,6 +89,12 @@ let scenario = function
   | "long open list" ->
     all (fun q -> Fresh.two (fun x ys ->
       appendo (Std.nil ()) (build million (fun _ rest -> x % rest) (q % Std.nil ())) ys &&& lasto ys !!5))
+  | "wide function" ->
+    let a = !!1 in
+    all (rotateo (cells million) a a a a a a a a a)
+  | "wide search" ->
+    let a = Std.nil () in
+    all (fun q -> Fresh.one (fun x -> dead_endo (build 500_000 (fun _ rest -> x % rest) (Std.nil ())) a a a a a a a q))
   | "deep first field" ->
     let deep () = nest 200_000 !!1 !!Core in
     through rewrapo (deep ()) (fun x q -> sameo x (deep ()) &&& (q === !!1))
@@ -99,13 +120,24 @@ let scenario = function
     let s = stream (split (cells 40)) and other = stream (split (cells 40)) in
     let doubled = List.concat_map (fun it -> [ it; it ]) (Stream.take (stream (split (cells 40)))) in
     agree doubled [ side_by_side s s; side_by_side s other ]
-  | "beside a spin" -> List.sort compare (first 2 beside_spin)
-  | "beside a growing term" -> first 1 beside_growth
+  | "read beside a finaliser" ->
+    let input = cells 2000 in
+    let s = stream (fun q -> delay (fun () -> ignoring input q)) in
+    let rec position n s =
+      match Stream.msplit s with Some ("#0", rest) -> position (n + 1) rest | _ -> [ string_of_int n ]
+    in
+    let calm = position 0 s in
+    let rec busy () = Gc.finalise_last (fun () -> ignore (Sys.opaque_identity (cells 100)); busy ()) (ref 0) in
+    Gc.set { (Gc.get ()) with minor_heap_size = 4096 };
+    busy ();
+    agree calm [ position 0 s ]
+  | "beside a spin" -> List.sort compare (first 2 (beside_spin one))
+  | "beside a growing term" -> first 1 (beside_growth one)
   | "beside a flood" -> until "#1" beside_flood
   | "left recursion" -> until "<0>(<0>(#0))" digo
   | "repeats" -> all (repeatso (Std.nat 9) (ints [ 1; 2; 1; 3 ]))
   | "first of many" -> List.map (fun _ -> "answer") (first 1 (bitso (Std.nat 60)))
-  | "after many failures" -> first 1 (late_answer (Std.nat 60))
+  | "after many failures" -> first 1 (late_answer (Std.nat 60) !!2)
   | name -> failwith name
 
 let () =

@@ -11,7 +11,7 @@ from ...core.text import Level, Text
 from ..ocaml.spelling import Speller
 from ..ocanren.emitter import Emitter
 from ..templates import macros
-from .layout import Shape, field_order, is_immediate
+from .layout import Shape, field_order, is_immediate, is_nested
 
 
 class Gate(NamedTuple):
@@ -72,7 +72,9 @@ def lesson(shape: Shape, slot: int, speller: Speller) -> str:
     syntax, holes = macros("native.ml.j2"), [Var("hole") for _ in range(arity)]
     names = {holes[field]: syntax.hole(at) for at, field in enumerate(field_order(symbol, arity))}
     sample = spelled(Con(symbol, tuple(holes)), speller, names).within(Level.PREFIX)
-    return str(syntax.learn(slot, arity, is_immediate(symbol), sample))
+    if arity:
+        return str(syntax.learn_head(slot, arity, is_nested(symbol, arity), sample))
+    return str(syntax.learn_atom(slot, is_immediate(symbol), sample))
 
 
 def expressions(

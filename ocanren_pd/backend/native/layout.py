@@ -7,12 +7,12 @@ are numbered, and the program fills in a table at start-up by building one term 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 
 from ... import reasons as why
 from ...core.terms import TUPLE, Compound, Con, Symbol, Term, subterms
 from ...frontend.ocaml.evaluate.values import Data, Maker
-from ...frontend.ocaml.scopes.scope import Label
+from ...frontend.ocaml.scopes.scope import Constructor, Label
 from ..templates import macros
 
 _STANDARD = ("Cons", "S", "Some")  # each is its type's first constructor with arguments
@@ -38,19 +38,23 @@ class Layout:
                 stack += term.args
                 if isinstance(term, Con) and not _is_known(term):
                     yield term.symbol, len(term.args)
+                elif term.args and is_variant(term.symbol) and not _data(term.symbol):
+                    raise why.Refusal(why.HIDDEN_LAYOUT.of(term.symbol.name))
 
     def slot(self, shape: Shape) -> int:
         return self.slots.setdefault(shape, len(self.slots))
 
     def parts(self, term: Con) -> tuple[str, tuple[Term, ...]]:
         """The head of a term with arguments, and its fields in the order of memory."""
-        name, args = term.symbol.name, term.args
-        if name[0] == "`":
-            args = Con(Symbol(str(_variant_hash(name)))), Con(TUPLE, args) if args[1:] else args[0]
+        symbol, arity = term.symbol, len(term.args)
+        fields = tuple(term.args[index] for index in field_order(symbol, arity))
+        if is_nested(symbol, arity):
+            fields = (Con(TUPLE, fields),)
+        if is_variant(symbol):
+            fields = Con(Symbol(str(_variant_hash(symbol.name)))), *fields
         if _is_known(term):
-            return str(len(args) << 9 | 1), args
-        order = field_order(term.symbol, len(args))
-        return self._syntax.head(self.slot((term.symbol, len(args)))), tuple(args[i] for i in order)
+            return str(len(fields) << 9 | 1), fields
+        return self._syntax.head(self.slot((symbol, arity))), fields
 
     def constant(self, term: Con) -> str:
         if term.args:
@@ -81,16 +85,38 @@ def is_immediate(symbol: Symbol) -> bool:
     return bool(re.fullmatch(r"-?\d+|\(\)|'.*'|`?[A-Za-z][\w']*", symbol.name, re.DOTALL))
 
 
+def is_variant(symbol: Symbol) -> bool:
+    """With arguments, all polymorphic variants have one head, and a number as their first field."""
+    return symbol.name[0] == "`"
+
+
+def is_nested(symbol: Symbol, arity: int) -> bool:
+    """Whether the arguments lie in a tuple or a record of their own, under the constructor."""
+    if is_variant(symbol):
+        return arity > 1 or bool(_labels(symbol))
+    return bool(_labels(symbol)) and any(
+        isinstance(it, Constructor) and not it.inline for it in _data(symbol)
+    )
+
+
 def field_order(symbol: Symbol, arity: int) -> list[int]:
     """The core sorts a record's fields by name, and OCaml keeps them as they were declared."""
-    shapes = symbol.code.shapes if isinstance(symbol.code, Maker) else ()
-    for part in subterms(shapes):
-        if isinstance(part, Data) and isinstance(labels := part.symbol.code, tuple) and arity:
-            positions = [it.position for it in labels if isinstance(it, Label)]
-            return sorted(range(arity), key=positions.__getitem__)
+    if arity and (labels := _labels(symbol)):
+        return sorted(range(arity), key=lambda index: labels[index].position)
     if symbol.name[0] == "{" and arity > 1:
         raise why.Refusal(why.HIDDEN_LAYOUT.of(symbol.name))
     return list(range(arity))
+
+
+def _data(symbol: Symbol) -> list[Hashable]:
+    """The codes of the plain data that builds a constructor. A signature may hide it."""
+    shapes = symbol.code.shapes if isinstance(symbol.code, Maker) else ()
+    return [it.symbol.code for it in subterms(shapes) if isinstance(it, Data) and it.args]
+
+
+def _labels(symbol: Symbol) -> list[Label]:
+    labels = next((it for it in _data(symbol) if isinstance(it, tuple)), ())
+    return [it for it in labels if isinstance(it, Label)]
 
 
 def _is_known(term: Con) -> bool:

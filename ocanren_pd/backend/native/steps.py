@@ -8,7 +8,7 @@ from ...analysis.matching import Alias, Born, Compute, Differ, Let, Match, Same,
 from ...core.terms import Con, Term, Var, variables
 from ..ocaml.names import pick
 from ..templates import macros
-from .layout import Layout, is_immediate
+from .layout import Layout, is_immediate, is_variant
 
 
 class Names:
@@ -53,10 +53,16 @@ class StepWriter:
         return then
 
     def guards(self, patterns: dict[Var, Con]) -> list[str]:
-        """Tests that bind nothing, and hold if the variables, as looked up, may match."""
+        """Tests that bind nothing, and hold if the variables, as looked up, may match.
+
+        They tell any two constructors apart, which `exclusion.switches` counts on.
+        """
         tests = []
         for var, pattern in patterns.items():
-            if pattern.args:
+            if pattern.args and is_variant(pattern.symbol):
+                number = self.term(self.layout.parts(pattern)[1][0])
+                tests.append(self.syntax.may_variant(self.name(var), number))
+            elif pattern.args:
                 tests.append(self.syntax.may(self.name(var), self.layout.parts(pattern)[0]))
             elif is_immediate(pattern.symbol):
                 tests.append(self.syntax.may_int(self.name(var), self.layout.constant(pattern)))

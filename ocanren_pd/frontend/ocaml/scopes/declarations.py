@@ -64,6 +64,7 @@ def declare(
             fields = [tree.text(part) for part in parts(node)[1:]]
             entity.plain = not injected and any(map(_PLAIN_TYPE.fullmatch, fields))
             entity.arity, entity.library = len(fields), library
+            entity.inline = any(part.type == "record_declaration" for part in parts(node))
             # A GADT may have existential types, and an extension may rename another constructor.
             extension = item.type == "exception_definition" or "+=" in _words(node.parent, 2)
             entity.opaque = extension or ":" in _words(node, 1)
