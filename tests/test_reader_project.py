@@ -103,3 +103,8 @@ def test_the_reason_names_the_other_file(tmp_path: Path) -> None:
     main = "open OCanren\nlet r b x = if true then Helper.pick b x else failure\n"
     entry = specialize(tmp_path, {"main.ml": main, "helper.ml": helper}).report.entries[0]
     assert entry.reason.startswith(f"line 3 of {tmp_path / 'helper.ml'}: a branch")
+
+
+def test_a_sibling_that_is_marked_to_be_skipped_is_not_unfolded(tmp_path: Path) -> None:
+    files = {"main.ml": MAIN, "helper.ml": HELPER + "[@@ocanren_pd.skip]\n"}
+    assert "Helper.bit x" in generated(specialize(tmp_path, files))

@@ -29,7 +29,9 @@ class Text(NamedTuple):
 
 
 def is_operator(name: str) -> bool:
-    return name in _KEYWORD_OPERATORS or not re.fullmatch(r"[\w']+", name)
+    """Since OCaml 5, a word may be raw, as in `\\#and`, or have accents."""
+    is_word = name.startswith("\\#") or not name.isascii() or re.fullmatch(r"[\w']+", name)
+    return name in _KEYWORD_OPERATORS or not is_word
 
 
 def identifier(path: Sequence[str]) -> Text:

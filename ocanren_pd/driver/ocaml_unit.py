@@ -15,6 +15,7 @@ from ..files.source import decoded
 from ..frontend.ocaml.entries.entry import Entry
 from ..frontend.ocaml.evaluate.lift import is_unspecialized, named_by
 from ..frontend.ocaml.reader import Reader
+from ..frontend.ocaml.scopes.scope import Global
 from ..selection.auto import Surroundings
 from .usage import Usage
 
@@ -34,7 +35,7 @@ class OcamlUnit:
         self._impure = impure_relations(program)
         self._ordered = set(map(id, reader.order_sensitive()))
         skipped = {it.entity for it in self.entries if it.entity and self._is_skipped(it)}
-        self.skipped = {it for it in program if named_by(it) in skipped}
+        self.skipped = {it for it in program if (f := named_by(it)) in skipped or _is_marked(f)}
         self._closed = reader.lifter.closed | self.skipped
 
     def describe(self, entry: Entry) -> tuple[str, Location]:
@@ -84,6 +85,11 @@ class OcamlUnit:
         binding = entry.owner.binding if entry.owner else None
         attributes = binding.attributes if binding else entry.item.attributes
         return SKIP_ATTRIBUTE in attributes or _is_named(entry, self.skip)
+
+
+def _is_marked(entity: Global | None) -> bool:
+    """The attribute holds for the callers in other files too, and for a functor's instances."""
+    return bool(entity and entity.binding and SKIP_ATTRIBUTE in entity.binding.attributes)
 
 
 def _is_named(entry: Entry, names: Container[str]) -> bool:

@@ -12,7 +12,16 @@ from ... import reasons as why
 from ...files.lexer import Token, tokens
 from ...files.source import Source
 from ...frontend.ocaml.evaluate.environment import Env
-from ...frontend.ocaml.scopes.scope import Constructor, Entity, Global, Label, Module, Scope, Type
+from ...frontend.ocaml.scopes.scope import (
+    Constructor,
+    Entity,
+    Global,
+    Label,
+    Module,
+    Scope,
+    Signature,
+    Type,
+)
 from ...frontend.ocaml.syntax import nodes as s
 
 
@@ -45,8 +54,13 @@ def obstacles(
         if isinstance(node, s.GoalForm):
             moved = [path for path, _ in node.expansion if path[1:] and differs(Global, path)]
             yield from (why.SHADOWED.of(path[0]) for path in moved)
+        elif isinstance(node, s.Name) and not node.span.verbatim and node.path[1:]:
+            if differs(Module, node.path[:1]):  # the `Array` of `a.(i)` is not among the words
+                yield why.SHADOWED.of(node.path[0])
         elif isinstance(node, s.Apply) and node.labelled:
             yield from (why.NEEDS_TYPE.of(it) for it in s.free_names(node.function) if it in bound)
+    if "new" in texts or "inherit" in texts:
+        yield why.CLASS
     if bound and (":>" in texts or "#" in texts or re.search(r"\( (module|val) ", " ".join(texts))):
         yield why.NEEDS_TYPE.of("an object, a coercion or a packed module")
 
@@ -63,7 +77,7 @@ def _members(words: Sequence[Token]) -> Iterator[tuple[type[Entity], str]]:
             continue
         if word.text[0].isupper():
             is_module = after == "." or before in ("open", "module", "include", "!")
-            yield Module, word.text
+            yield from [(Module, word.text), *[(Signature, word.text)] * annotated]
             yield from [] if is_module or word.text == "REPR" else [(Constructor, word.text)]
             continue
         if before == "." or (braces and before in ("{", ";", "with") and after in ("=", ";", "}")):

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container
 
-from ...core import text
 from ...files import lexer
 
 # OCaml's, its infix words, and those that camlp5 and OCanren's syntax extensions add.
@@ -13,12 +12,6 @@ KEYWORDS = lexer.KEYWORDS.union(
     {"asr", "land", "lor", "lsl", "lsr", "lxor", "mod", "or"},
     {"declare", "defer", "fresh", "ocanren", "ocanrun", "parser", "value", "where"},
 )
-
-
-def identifier(path: Sequence[str]) -> text.Text:
-    """One of the user's names, which since OCaml 5 may be raw or have accents."""
-    is_word = path[-1].startswith("\\#") or not path[-1].isascii()
-    return text.Text(".".join(path)) if is_word else text.identifier(path)
 
 
 def pick(hint: str, *taken: Container[str]) -> str:

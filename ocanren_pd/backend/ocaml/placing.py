@@ -12,14 +12,14 @@ from collections.abc import Mapping, Sequence
 from ... import reasons as why
 from ...core.goals import Definition, free_variables
 from ...core.terms import Var
-from ...core.text import Text, tuple_of
+from ...core.text import Text, identifier, tuple_of
 from ...files.lexer import tokens
 from ...files.markers import Insertion
 from ...frontend.ocaml.entries.entry import Entry
 from ...frontend.ocaml.evaluate.values import Value
 from ...frontend.ocaml.reader import Reader
 from ..templates import VERBATIM_NEWLINE, macros
-from .names import identifier, pick
+from .names import pick
 
 _TEMPLATE = "ocanren.ml.j2"
 

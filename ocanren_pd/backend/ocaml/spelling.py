@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 
 from ... import reasons as why
 from ...core.terms import CONS, NIL, SUCC, ZERO, Compound, Con, Term, Var, placeholder, unroll
-from ...core.text import Level, Text, apply, list_of, tuple_of
+from ...core.text import Level, Text, apply, identifier, list_of, tuple_of
 from ...frontend.ocaml.evaluate.environment import Env
 from ...frontend.ocaml.evaluate.values import (
     Data,
@@ -28,7 +28,6 @@ from ...frontend.ocaml.scopes.scope import Entity, Global, Label, Scope
 from ...frontend.ocaml.syntax import nodes as s
 from ..templates import VERBATIM_NEWLINE
 from .moving import obstacles
-from .names import identifier
 
 _STD = {"Cons": "Std.%", "Nil": "Std.nil", "O": "Std.Nat.zero", "S": "Std.Nat.succ"}
 _STD |= {"Some": "Std.some", "None": "Std.none"}

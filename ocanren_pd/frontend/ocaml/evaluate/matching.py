@@ -8,7 +8,7 @@ from .... import reasons as why
 from ..scopes.scope import Scope
 from ..syntax.nodes import LIST, PREPEND, Param, Pattern
 from .data import construct
-from .values import Args, Data, Stuck, Value, items_of, plain_list
+from .values import Args, Data, Stuck, Value, is_comparable, items_of, plain_list
 
 
 def match(pattern: Pattern, value: Value, bound: dict[str, Value]) -> bool:
@@ -20,7 +20,7 @@ def match(pattern: Pattern, value: Value, bound: dict[str, Value]) -> bool:
         return all(match(part, value, bound) for part in pattern.parts)
     if pattern.kind == "or":
         return any(match(part, value, bound) for part in pattern.parts)
-    if pattern.kind != "data" or not isinstance(value, Data):
+    if pattern.kind != "data" or not (isinstance(value, Data) and is_comparable(value)):
         raise Stuck(why.UNKNOWN_BRANCH)
     parts: Sequence[Value] = value.args
     if pattern.name == PREPEND:

@@ -27,6 +27,7 @@ from .values import (
     constant,
     global_of,
     has_effect,
+    is_comparable,
     items_of,
     plain_list,
     positional,
@@ -161,7 +162,7 @@ def _int(value: Value) -> int:
 
 
 def _equal(left: Value, right: Value) -> bool:
-    if not (isinstance(left, Data) and isinstance(right, Data)):
+    if not (isinstance(left, Data) and isinstance(right, Data) and is_comparable(left)):
         raise Stuck(why.UNKNOWN_DATA)
     same = left.symbol.name == right.symbol.name and len(left.args) == len(right.args)
     return same and all(map(_equal, left.args, right.args))

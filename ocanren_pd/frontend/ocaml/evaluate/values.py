@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 from .... import reasons as why
 from ....core.terms import Compound, Con, Opaque, Symbol, Term, Var, placeholder
-from ..scopes.scope import Global, Scope
+from ..scopes.scope import Constructor, Global, Scope
 from ..syntax.nodes import LIST, TUPLE, Binding, Expr, Let, Span
 
 Value: TypeAlias = Term
@@ -122,6 +122,12 @@ def foreign_span(code: Hashable) -> Span | None:
 
 def constant(text: str) -> Data:
     return Data(Symbol(text, text))
+
+
+def is_comparable(value: Value) -> bool:
+    """Whether it is data that its name tells from other data. An exception may have two names."""
+    code = value.symbol.code if isinstance(value, Data) else None
+    return isinstance(value, Data) and not (isinstance(code, Constructor) and code.extends)
 
 
 def plain_list(items: Sequence[Value]) -> Data:

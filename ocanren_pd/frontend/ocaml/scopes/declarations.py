@@ -66,8 +66,8 @@ def declare(
             entity.arity, entity.library = len(fields), library
             entity.inline = any(part.type == "record_declaration" for part in parts(node))
             # A GADT may have existential types, and an extension may rename another constructor.
-            extension = item.type == "exception_definition" or "+=" in _words(node.parent, 2)
-            entity.opaque = extension or ":" in _words(node, 1)
+            entity.extends = item.type == "exception_definition" or "+=" in _words(node.parent, 2)
+            entity.opaque = entity.extends or ":" in _words(node, 1)
     return members
 
 
@@ -166,6 +166,22 @@ def _is_abstract(binding: Node) -> bool:
     return "=" not in words or "private" in words
 
 
+def _may_be_polymorphic(value: Global) -> bool:
+    """OCaml gives the result of a call one type only."""
+    return value.binding is not None and not isinstance(value.binding.value, s.Apply | s.Literal)
+
+
+def _exported(value: Global, path: s.Path) -> Global:
+    """`let f = Inner.f`. The signature may give it a narrower type than its own module uses.
+
+    So the two are different entities, and copied code never calls one by the other's name.
+    """
+    assert value.binding
+    name, span = path[-1], value.binding.span.derived()
+    binding = s.Binding(s.Pattern("name", name), s.Name(span, (name,)), span)
+    return Global(path, binding=binding, scope=Scope().define({(Global, name): value}))
+
+
 def restrict(module: Module, through: Signature, path: s.Path, seal: bool) -> Module:
     """`module` as seen through a signature.
 
@@ -188,5 +204,7 @@ def restrict(module: Module, through: Signature, path: s.Path, seal: bool) -> Mo
             member = restrict(member, inner, (*path, name), seal)
         elif isinstance(member, Global) and seal and (through.abstract or not member.known):
             member = Global((*path, name), sealed=member)
+        elif isinstance(member, Global) and seal and _may_be_polymorphic(member):
+            member = _exported(member, (*path, name))
         members[kind, name] = member
     return structure(path, members)

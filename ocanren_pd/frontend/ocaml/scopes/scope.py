@@ -48,6 +48,7 @@ class Global(Entity):
 class Constructor(Entity):
     plain: bool = False  # it has a field that cannot be logical, such as an int
     opaque: bool = False  # its fields may differ in type from use to use, or its name may lie
+    extends: bool = False  # it is an exception, or was added to another extensible type
     arity: int | None = None
     inline: bool = False  # its fields have labels, as in `C of { x : t }`
     library: bool = False

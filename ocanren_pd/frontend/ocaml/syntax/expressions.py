@@ -17,6 +17,11 @@ from .tree import LITERALS, Tree, field, parts
 
 _OPAQUE_SCOPES = ("structure", "object_expression", "attribute_payload")
 _ASSOCIATIVE = ("&&&", "|||")
+_INDEXING = {
+    "array_get_expression": ("Array", "()"),
+    "string_get_expression": ("String", "[]"),
+    "bigarray_get_expression": ("Bigarray", "{}"),
+}
 
 
 def expression(tree: Tree, node: Node) -> Expr:
@@ -95,11 +100,30 @@ def _other(tree: Tree, node: Node) -> Expr:
             binds.append(tree.text(child))
         elif child.type in ("label_name", "field_name"):  # it may be a pun
             found.append(s.Name(tree.span(child).derived(), (tree.text(child),)))
+        if path := _implied(tree, child):
+            found.append(s.Name(tree.span(child).derived(), path))
         stack.extend(parts(child)[::-1])
     noun = node.type.removesuffix("_expression").replace("_", " ")
     what = why.CONSTRUCT.of(f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}")
     what = why.SEQUENCE if node.type == "sequence_expression" else what
     return s.Other(tree.span(node), what, tuple(found), tuple(binds) if searchable else None)
+
+
+def _implied(tree: Tree, node: Node) -> s.Path:
+    """The function that a piece of syntax calls: `let*`, `.%()<-`, or `Array.get` for `a.(i)`."""
+    if node.type in ("let_operator", "let_and_operator", "hash_operator"):
+        return (tree.text(node),)
+    if node.type not in _INDEXING:
+        return ()
+    module, brackets = _INDEXING[node.type]
+    parent = node.parent
+    sets = parent is not None and parent.type == "set_expression" and parts(parent)[0] == node
+    operator = next((it for it in parts(node) if it.type == "indexing_operator_path"), None)
+    if operator is None:
+        return module, "set" if sets else "get"
+    *modules, symbol = tree.path(operator)
+    several = ";.." * (field(node, "index").type == "sequence_expression")
+    return *modules, f"{symbol}{brackets[0]}{several}{brackets[1]}{'<-' * sets}"
 
 
 def _quoted(tree: Tree, node: Node) -> Expr:

@@ -66,7 +66,10 @@ class Tree:
 
     def name(self, node: Node) -> str:
         """`\\#one` and `one` are the same name. Only a keyword needs the prefix."""
-        name = self.text(parts(node)[0] if node.type == "parenthesized_operator" else node)
+        name = self.text(node)
+        if node.type == "parenthesized_operator":  # one that indexes is several tokens: `.%()<-`
+            inner = [it for it in node.children[1:-1] if it.type not in _TRIVIA]
+            name = "".join(map(self.text, inner))
         return name if name[2:] in KEYWORDS else name.removeprefix("\\#")
 
     def with_attributes(self, node: Node) -> Span:
