@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from ..analysis.callgraph import impure_relations
 from ..core.goals import (
     Barrier,
     Call,
@@ -41,9 +42,15 @@ _COSTLY = 8  # goals; building fewer in vain is cheaper than the function that w
 
 
 def lower(program: Program, entry: Definition) -> Version:
-    cost = building_cost(program)
+    cost, impure = building_cost(program), impure_relations(program)
+
+    def may_act(goal: Goal) -> bool:
+        return isinstance(goal, Barrier) or (isinstance(goal, Call) and goal.relation in impure)
 
     def arrange(goal: Goal) -> Goal:
+        # Building a barrier may have an effect, which a function around it would put off.
+        if any(map(may_act, subgoals(goal))):
+            return map_children(goal, arrange)
         return _arrange(goal, arrange, cost)
 
     lowered = map_bodies(program, arrange)
@@ -62,7 +69,7 @@ def _arrange(goal: Goal, inner: Callable[[Goal], Goal], cost: Callable[[Goal], i
     parts = conjuncts(body)
     simplified = all(isinstance(part, Unify | Diseq | Call | Disj) for part in parts)
     count = next((i for i, it in enumerate(parts) if isinstance(it, Call | Disj)), len(parts))
-    if not simplified or any(isinstance(node, Barrier) for node in subgoals(goal)):
+    if not simplified:
         return map_children(goal, inner)
     bindings = [it for it in parts[:count] if isinstance(it, Unify)]
     tests: list[Goal] = [*_merged(bindings), *[it for it in parts[:count] if isinstance(it, Diseq)]]

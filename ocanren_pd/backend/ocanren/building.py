@@ -7,46 +7,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...analysis.callgraph import impure_relations
-from ...core.goals import (
-    SUCCESS,
-    Barrier,
-    Conj,
-    Definition,
-    Delay,
-    Goal,
-    Program,
-    Version,
-    map_bodies,
-    map_calls,
-    map_children,
-    subgoals,
-)
-from ...selection.candidates import OCANREN, Candidate
-
-_MARK = Barrier("the call before this leads to a barrier", ())
-
-
-def _lower(program: Program, entry: Definition) -> Version:
-    """Lowering leaves a goal with a barrier in its shape, so we show it those behind calls."""
-    impure = impure_relations(program)
-    if not impure:
-        return OCANREN.lower(program, entry)
-
-    def marked(body: Goal) -> Goal:
-        return map_calls(body, lambda it: Conj((it, _MARK)) if it.relation in impure else it)
-
-    def unmarked(goal: Goal) -> Goal:
-        if isinstance(goal, Conj) and goal.goals[1:] == (_MARK,):
-            return goal.goals[0]
-        return map_children(goal, unmarked)
-
-    entry = replace(entry, body=marked(entry.body))
-    program, entry = OCANREN.lower(map_bodies(program, marked), entry)
-    return Version(map_bodies(program, unmarked), replace(entry, body=unmarked(entry.body)))
-
-
-TARGET = replace(OCANREN, lower=_lower)
+from ...core.goals import SUCCESS, Barrier, Conj, Delay, Version, subgoals
+from ...selection.candidates import Candidate
 
 
 def built_at_once(version: Version, result: Candidate) -> Version:

@@ -7,17 +7,17 @@ from ...core.goals import Version
 from ...files.markers import Insertion
 from ...frontend.ocaml.entries.entry import Entry
 from ...frontend.ocaml.reader import Reader
-from ...selection.candidates import Candidate
+from ...selection.candidates import OCANREN, Candidate
 from ..ocaml.constants import share_constants
 from ..ocaml.placing import in_file, parameter_names, place
 from ..ocaml.spelling import Speller
-from .building import TARGET, built_at_once
+from .building import built_at_once
 from .disequalities import may_overflow
 from .emitter import Emitter
 
 
 class OcanrenWriter:
-    target = TARGET
+    target = OCANREN
 
     def __init__(self, reader: Reader) -> None:
         self.reader = reader
