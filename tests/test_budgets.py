@@ -10,6 +10,9 @@ from ocanren_pd.analysis.termination import Termination
 from ocanren_pd.core.goals import Call, Conj, Definition, Disj, Relation, Unify, total_size
 from ocanren_pd.core.recursion import deep
 from ocanren_pd.core.terms import Var, logic_list, logic_nat
+from ocanren_pd.files.source import from_text
+from ocanren_pd.frontend.ocaml.reader import Reader
+from ocanren_pd.frontend.ocaml.settings import Reading
 from ocanren_pd.interpreter.cost import Run, cost, measure
 from ocanren_pd.interpreter.estimate import estimate
 from ocanren_pd.interpreter.machine import Interpreter
@@ -170,3 +173,13 @@ def test_a_finite_search_with_no_answer_in_reach_is_still_judged():
     text = f"{DIGITS}let all r = fresh ({' '.join(names)}) {goals}\nlet solve () = all !!true\n"
     _, entries = specialized(text, only=["solve"])
     assert entries["solve"].predicted_gain > 1.5
+
+
+@pytest.mark.parametrize(
+    ("costly", "most"), [("fib (30 + {})", 200_000), ("Stdlib.List.init (9000 + {}) succ", 1_000)]
+)
+def test_the_reader_soon_gives_up_on_plain_computations(costly, most):
+    text = "let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2)\n"
+    text += "".join(f"let value{n} = {costly.format(n)}\n" for n in range(8))
+    reader = deep(Reader)(from_text(text, "it.ml"), Reading(read=()))
+    assert reader.evaluator.spent < most

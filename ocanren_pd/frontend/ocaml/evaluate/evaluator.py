@@ -303,9 +303,7 @@ class Evaluator:
         if self._deadline is not None:
             return self._call(head, args)
         key = applied(Unknown, head, args)
-        # When the file's allowance is gone, there is still enough for an ordinary relation.
-        most = MAX_STEPS if self.spent < self._allowance else MAX_STEPS // 100
-        self._deadline = self.spent + most
+        self._deadline = self.spent + self._steps_for_a_call()
         try:
             if key not in self._endless:
                 return self._call(head, args)
@@ -314,6 +312,12 @@ class Evaluator:
         finally:
             self._deadline = None
         raise Stuck(why.TOO_LONG)
+
+    def _steps_for_a_call(self) -> int:
+        """When the file's allowance is gone, there is still enough for an ordinary relation."""
+        if self.spent >= self._allowance or len(self._endless) >= 10:
+            return MAX_STEPS // 100
+        return MAX_STEPS // 10 if self._endless else MAX_STEPS  # where one was endless, more are
 
     def _call(self, head: Value, args: Args) -> Value:
         if entity := global_of(head):

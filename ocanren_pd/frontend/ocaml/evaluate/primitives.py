@@ -37,6 +37,7 @@ from .values import (
 )
 
 MAX_NAT = 200_000  # a larger `Std.nat` is an opaque term
+MAX_INIT = 5_000  # a longer `List.init` is left to the program
 MIN_CAST = 24  # nodes of a constant that generated code passes through `Obj`, to share it
 
 # The arity of each primitive that builds a goal. `lift.py` gives them their meaning.
@@ -60,7 +61,7 @@ _COMPARISONS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-_UNARY = ("inj", "wrap", "nat", "cast")
+_UNARY = ("inj", "wrap", "nat", "cast", "below")
 
 
 def arity(primitive: str) -> int:
@@ -119,6 +120,8 @@ def _compute(function: Global, args: list[Value], call: Apply) -> Value:
             return value
         case "nat", [value] if _int(value) <= MAX_NAT:
             return logic_nat(_int(value))
+        case "below", [value] if 0 <= _int(value) <= MAX_INIT:
+            return plain_list([constant(str(index)) for index in range(_int(value))])
         case "list", [each, items]:
             return logic_list([_field(item) for item in mapped(each, items)])
         case "map", [each, items]:

@@ -5,6 +5,9 @@
    raise and takes constant time. The relations are models: they have OCanren's goals, nested
    and ordered as there, so they give the same stream. Types only declare constructors. *)
 
+(* [0; ...; n - 1]. It is not OCaml's, so it stays outside, where users' code cannot see it. *)
+external below : _ = "below"
+
 module Stdlib = struct
   type 'a option = None | Some of 'a
   type ('a, 'b) result = Ok of 'a | Error of 'b
@@ -89,10 +92,7 @@ module Stdlib = struct
 
     let combine xs ys = map2 (fun x y -> x, y) xs ys
 
-    let init n f =
-      let rec from i = if i = n then [] else f i :: from (i + 1) in
-      from 0
-
+    let init n f = map (fun i -> f i) (below n)
     let mapi f xs = map2 f (init (length xs) Fun.id) xs
   end
 end
