@@ -12,7 +12,6 @@ import pytest
 from command import PROGRAM, at_startup, ocanren_pd, write
 from toolchain import ROOT
 
-MARKER = b"(* ocanren-pd/1 "
 GOAL = "oddo n = parityo n !!false"
 SAVED_AS = {
     "crlf": lambda data: data.replace(b"\n", b"\r\n"),

@@ -173,3 +173,25 @@ def test_verify_raises_no_false_alarm_over_its_own_constants(tmp_path):
     let rec absent x l = conde [ l === nil (); fresh (h t) (l === h % t) (x =/= h) (absent x t) ]"""
     done = ocanren_pd("verify", write(tmp_path / "a.ml", program.encode()), "--strategy", "cpd")
     assert done.status == 0 and b"bounded" in done.out
+
+
+def test_verify_says_that_it_does_not_run_native_code(tmp_path):
+    path = write(tmp_path / "parity.ml")
+    ocanren_pd("specialize", "-i", "--keep-order", path).unwrap()
+    current = ocanren_pd("verify", "--strict", "--keep-order", path)
+    assert current.status == 3 and b"parityo: not run" in current.out
+    other = ocanren_pd("verify", path).unwrap()
+    assert b"parityo: not checked" in other and b"--keep-order" in other
+    assert b"no entry" not in other
+
+
+def test_verify_finds_the_code_of_an_operator(tmp_path):
+    names = ["let*", ".%()", ".%[]<-", "<+>"]
+    text = PRELUDE + "".join(f"let ( {it} ) a b = fresh x (x === a) (b === x)\n" for it in names)
+    out = ocanren_pd("verify", "--strict", write(tmp_path / "it.ml", text.encode())).unwrap()
+    assert b"4 agreed" in out
+
+
+def test_explain_lists_the_direction_that_is_asked_for(evalo):
+    out = ocanren_pd("explain", evalo, "--mode", "evalo in in out").unwrap()
+    assert out == b"evalo in in out: a function; finite; ground: res\n"

@@ -35,7 +35,8 @@ def summary(changes: Iterable[Change], explained: bool) -> str:
 
 
 def line(entry: EntryReport) -> str:
-    text = f"{entry.location.path}:{entry.location.line}: {entry.name}: {entry.outcome}"
+    outcome = "compiled as it is written" if entry.native and not entry.strategy else entry.outcome
+    text = f"{entry.location.path}:{entry.location.line}: {entry.name}: {outcome}"
     if entry.strategy:
         text += f" by {entry.strategy}, size {entry.size_before} -> {entry.size_after}"
         if entry.predicted_gain is not None:

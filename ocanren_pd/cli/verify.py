@@ -91,15 +91,12 @@ def _lines(finding: Finding, is_prolog: bool) -> list[str]:
         case Basis.NOTHING if finding.native:
             text = (
                 "not checked: it is native code, and not what we would write today; "
-                "give the flags that it was written with"
+                "give the flags that it was written with, such as --native or --keep-order"
             )
         case Basis.NOTHING:
             text = "not checked: it cannot be compared, and it is not what we would write today"
         case Basis.CORE if is_prolog:
             text += ", for the core version that the clauses are written from"
         case Basis.CORE:
-            text += (
-                "; the text is what we generate today and the core version it was compiled from "
-                "was compared on the interpreter; the compiled code itself was not run"
-            )
+            text += ", for its core version; the compiled code itself was not run"
     return [f"{finding.location.path}:{finding.location.line}: {finding.name}: {text}"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 
 from ..core.goals import Definition, Version
@@ -42,7 +43,7 @@ def pieces(reader: Reader, whole: str) -> list[Piece]:
         code, offset = whole[region.start : region.end], region.start - shift
         shift += len(code)
         words = tuple(it.text for it in tokens(code) if it.kind != "comment")
-        name = next((it for it in words if it not in ("let", "(")), "")
+        name = _defined(words)
         if region.goal is not None:
             goals.add(name)
         elif words:
@@ -94,6 +95,14 @@ def read_wrapper(reader: Reader, entry: Entry, around: list[Piece]) -> Version |
         return None
     params = (*entry.outer, *new.definition.params[len(new.outer) :])
     return Version(reader.program, Definition(params, new.definition.body))
+
+
+def _defined(words: tuple[str, ...]) -> str:
+    """The name after the first `let`. An operator, such as `let*` or `.%()`, is several words."""
+    if words[1:2] != ("(",):
+        return "".join(words[1:2])
+    operator = re.match(r"(\.[^(]*\((;\.\.)?\))?[^)]*", "".join(words[2:12]))
+    return operator[0] if operator else ""
 
 
 def _wrapped(reader: Reader, offset: int) -> list[Entry]:

@@ -130,7 +130,9 @@ def verify(source: Source, on_disk: str | None, options: Options, steps: int) ->
                 )
                 finding = finding if behind.verdicts == finding.verdicts else behind
         findings.append(finding)
-    for piece in found:
+    # Native entries that were not checked have said so for the blocks that they share.
+    told = any(it.native and it.basis is Basis.NOTHING for it in findings)
+    for piece in (it for it in found if not (told and it.is_native and not it.entry)):
         if has_extras(both, piece) or not (piece.entry or is_current([piece])):
             start = piece.region.start + len(piece.code) - len(piece.code.lstrip())
             place = both.source.locate(start, start)
