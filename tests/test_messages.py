@@ -68,3 +68,19 @@ def test_a_terminal_and_ctrl_c_name_the_relation(args, work, tmp_path):
     assert process.returncode == 130
     assert shown.decode().endswith(f"\r\x1b[KInterrupted while {work}.\r\n")
     assert (b"0/2 files, " in shown) == ("-i" in args)
+
+
+def test_a_misspelt_mode_gets_a_warning(tmp_path):
+    modes = ["--mode", "parito in out", "--mode", "parityo in out"]
+    warning, _ = said(tmp_path, "--native", *modes)
+    assert "--mode parito matches no entry" in warning
+
+
+def test_pp_refuses_prolog(tmp_path):
+    done = ocanren_pd("pp", write(tmp_path / "a.pl", b"colour(red).\n"))
+    assert done.status == 2 and "specialize" in done.err
+
+
+def test_a_definition_that_is_itself_is_left_to_the_compiler(tmp_path):
+    data = PROGRAM + b"let rec a = b and b = a\nlet c q = eveno q &&& a\n"
+    assert "specialized" in said(tmp_path, data=data)[-1]

@@ -7,9 +7,10 @@ import os
 from dataclasses import replace
 
 from ..driver.api import additions
+from ..errors import Error, Location
 from ..files import preprocessed
 from ..files.source import from_bytes
-from . import console, dune, flags
+from . import console, dune, flags, prolog
 
 SUMMARY = "print a specialized module for the compiler, as a preprocessor"
 
@@ -31,6 +32,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options = flags.options(args)
     path = args.stdin_filename if args.path == "-" else args.path
+    if prolog.is_prolog(path):
+        raise Error("pp is for OCaml files. Use `specialize` for Prolog.", Location(path))
     if options.read:
         # One action serves every module of a library, the declared ones included.
         module = os.path.splitext(os.path.abspath(path))[0]

@@ -105,7 +105,7 @@ def _many(rewrite: Rewrite, options: Options, args: argparse.Namespace) -> tuple
     changes = []
     with closing(_attempt_all(rewrite, paths, args.jobs or _cores())) as attempts:
         results: Iterable[Change] = progress.counted(attempts, len(paths))
-        if options.only or options.skip:
+        if options.only or options.skip or options.modes:
             # Before anything is written: a misspelt --only would strip every file of its code.
             results = list(results)
             _check_names(options, results)
@@ -134,9 +134,11 @@ def _cores() -> int:
 def _check_names(options: Options, changes: list[Change]) -> None:
     entries = [entry.name for change in changes for entry in change.report.entries]
     known = {*entries, *(name.rpartition(".")[2] for name in entries)}
-    for name in options.skip:
-        if name not in known:
-            console.warn(f"--skip {name} matches no entry")
+    directed = [name for mode in options.modes for name in mode.split()[:1]]
+    for flag, names in ("--skip", options.skip), ("--mode", directed):
+        for name in names:
+            if name not in known:
+                console.warn(f"{flag} {name} matches no entry")
     for name in options.only:
         if name not in known:
             for change in changes:

@@ -230,6 +230,8 @@ class Evaluator:
             if not match(entity.binding.pattern, whole, bound):
                 return None
             value = bound[entity.path[-1]]
+            if entity.recursive and (alias := global_of(value)) and alias.scope is entity.scope:
+                raise Stuck(why.RECURSIVE_VALUE)
         elif entity.primitive.startswith("term ") and not primitives.arity(entity.primitive):
             return primitives.apply(entity, [], self.apply)
         else:

@@ -15,7 +15,8 @@ from .patterns import read_pattern
 from .quotation import Unreadable, parse_quotation
 from .tree import LITERALS, Tree, field, parts
 
-_OPAQUE_SCOPES = ("structure", "object_expression", "attribute_payload")
+# No query is looked for in these. OCanren's ppx would not expand a `fresh` under a `let*`.
+_OPAQUE_SCOPES = ("structure", "object_expression", "attribute_payload", "let_operator")
 _ASSOCIATIVE = ("&&&", "|||")
 _INDEXING = {
     "array_get_expression": ("Array", "()"),
