@@ -114,6 +114,7 @@ type trail = Start | Was of term * term * trail | Had of pairs * trail
 (* What one run of an entry shares among its branches. *)
 type search =
   { given : int -> term list -> Obj.t  (* the user's plain OCaml expressions *)
+  ; outside : Obj.t -> term  (* imports a variable of the caller's that one of them yields *)
   ; mutable known : map  (* the values of those that have no arguments *)
   ; ranked : bool  (* whether to work out which variable OCanren would show in an answer *)
   ; depth_first : bool
@@ -518,7 +519,9 @@ let evaluate s slot args =
   in
   let leaf x =
     let v : their_var = cast x in
-    if is_their_var x && v.env_anchor = -2 then find v.index v.index unbound !seen else boxed x
+    if not (is_their_var x) then boxed x
+    else if v.env_anchor = -2 then find v.index v.index unbound !seen
+    else s.search.outside x
   in
   let x = s.search.given slot (List.map (fun t -> cast (export s show stack_limit t)) args) in
   import (importer (fun x -> x) leaf) stack_limit x
@@ -678,12 +681,9 @@ let rec deref st x =
     | None -> x
   end
 
-(* A disequality of the caller's matters only if we can bind the variable that it waits on. *)
+(* After the relation's own, [args] has the values from which [given] may take variables.
+   A disequality of the caller's matters only if we can bind the variable that it waits on. *)
 let import_call st first_index args given ~ranked ~depth_first =
-  let search =
-    { given; known = Empty; ranked; depth_first; trail = Start; fuel = 0; overdraft = min_int; choices = 0; finite = false }
-  in
-  let s = { map = Settled Empty; recent = 0; floor = 0; next = first_index; store = No_pairs; ranks = No_pairs; search } in
   let seen = ref Empty and outer = ref [] and in_arguments = ref true in
   let leaf x =
     let v : their_var = cast x in
@@ -707,6 +707,11 @@ let import_call st first_index args given ~ranked ~depth_first =
     end
   in
   let way = importer (fun x -> deref st x) leaf in
+  let outside x = import way stack_limit x in
+  let search =
+    { given; outside; known = Empty; ranked; depth_first; trail = Start; fuel = 0; overdraft = min_int; choices = 0; finite = false }
+  in
+  let s = { map = Settled Empty; recent = 0; floor = 0; next = first_index; store = No_pairs; ranks = No_pairs; search } in
   let args = Array.map (fun x -> import way stack_limit (cast x.first)) args in
   let weight = way.nodes + (4 * List.length !outer) in
   in_arguments := false;
@@ -1080,8 +1085,17 @@ let fingerprint first_index answer =
 
 type start = state -> bool -> term array -> ((unit -> outcome) -> outcome) -> (unit -> outcome) -> outcome
 
-let quantum = 128
-let fair_steps = 8
+(* Work is counted in fuel. tests/native/spying.py lowers these. *)
+let quantum = 128  (* for one step of the depth-first search *)
+let credit = 1 lsl 21  (* by which a function may overdraw it, the first time *)
+let head_start = 16  (* for each node of the arguments, before the fair search begins *)
+let pace = 512  (* between its turns *)
+let slow_pace = 4096  (* the same after a stall *)
+
+(* A search stalls when its work reaches [patience] plus so many times that at its last answer. *)
+let patience = 1 lsl 16
+let stall_factor = 8
+let fair_steps = 8  (* in one turn *)
 
 (* The answers of a depth-first search, a quantum at a time. A function that overdraws its fuel or
    the stack makes it start again, with more fuel or without functions. *)
@@ -1095,10 +1109,15 @@ type diver =
   }
 
 let begin_dive (start : start) diver call =
-  call.state.search.overdraft <- -((1 lsl 21) + (7 * diver.work));
+  call.state.search.overdraft <- -(credit + (7 * diver.work));
   diver.call <- call;
   diver.to_skip <- diver.found;
   diver.resume <- (fun () -> start call.state diver.directed call.args (fun retry -> Found retry) (fun () -> Exhausted))
+
+let new_diver start call =
+  let diver = { call; resume = (fun () -> Exhausted); work = 0; found = 0; to_skip = 0; directed = true } in
+  begin_dive start diver call;
+  diver
 
 let dive st start import diver =
   let search = diver.call.state.search in
@@ -1138,6 +1157,9 @@ type race =
   ; mutable listed : answer list
   ; ledger : (string, int) Hashtbl.t Stdlib.Lazy.t
   ; mutable owed : int  (* entries in it *)
+  ; mutable stalled : bool  (* a search that is going to finish has found nothing for long *)
+  ; mutable stalls_at : int  (* the work at which it counts as that *)
+  ; mutable fair_found : answer list  (* beside such a search *)
   }
 
 (* [sign] is 1 for an answer of the depth-first search, and -1 for one of the fair search. *)
@@ -1162,11 +1184,35 @@ let give race first_index ~rival sign answer =
     if ((not rival) && race.owed = 0) || enter ~keep:rival sign answer then Answer answer else Waiting
   end
 
+(* The fair search is to run again. No record was kept of the [count] answers of the depth-first
+   one, so [again] finds them a second time. That takes a fraction of the work so far. *)
+let stall race first_index count again =
+  let record sign answer = ignore (give race first_index ~rival:true sign answer) in
+  let rec recall count =
+    if count > 0 then
+      match again () with
+      | Answer answer ->
+        record 1 answer;
+        recall (count - 1)
+      | Waiting -> recall count
+      | Finished -> ()
+  in
+  Hashtbl.reset (Stdlib.Lazy.force race.ledger);
+  race.stalled <- true;
+  race.lister <- 0;
+  race.listed <- [];
+  List.iter (record (-1)) race.fair_found;
+  recall count
+
+let unstall race =
+  let ledger = Stdlib.Lazy.force race.ledger in
+  Hashtbl.filter_map_inplace (fun _ lead -> if lead < 0 then Some lead else None) ledger;
+  race.owed <- Hashtbl.length ledger;
+  race.stalled <- false
+
 let race st first_index import fair directed =
-  let call = import ~depth_first:true in
-  let weight = call.weight in
-  let diver = { call; resume = (fun () -> Exhausted); work = 0; found = 0; to_skip = 0; directed = true } in
-  begin_dive directed diver call;
+  let diver = new_diver directed (import ~depth_first:true) in
+  let weight = diver.call.weight in
   let race =
     { diver = Some diver
     ; dived = false
@@ -1177,12 +1223,17 @@ let race st first_index import fair directed =
     ; listed = []
     ; ledger = lazy (Hashtbl.create 16)
     ; owed = 0
+    ; stalled = false
+    ; stalls_at = 0
+    ; fair_found = []
     }
   in
   let fair_turn () =
     race.turns <- race.turns + 1;
     match Stdlib.Lazy.force race.fair () with
-    | Answer answer -> give race first_index ~rival:(race.diver != None) (-1) answer
+    | Answer answer ->
+      if diver.call.state.search.finite then race.fair_found <- answer :: race.fair_found;
+      give race first_index ~rival:(race.diver != None) (-1) answer
     | event -> event
   in
   let rec turn () =
@@ -1196,8 +1247,9 @@ let race st first_index import fair directed =
       (* 1 for as long as the path is no longer than the input accounts for. *)
       let excess = if search.finite then 1 else 1 + (search.choices mod one_guess / (64 + (2 * weight))) in
       let trusted = excess = 1 && (guesses = 0 || diver.work > 4096 || diver.found <= 1) in
-      (* A search that is going to finish needs the fair one only to get a first answer soon. *)
-      let rival = not (search.finite && diver.found > 0) in
+      (* A search that is going to finish needs the fair one only while its answers are slow to come. *)
+      let rival = race.stalled || not (search.finite && diver.found > 0) in
+      let pace = if race.stalled then slow_pace else pace in
       if guesses > 24 + weight || excess > 32 || (excess > 1 && Queue.length race.held > 64)
       then begin
         race.diver <- None;
@@ -1205,11 +1257,18 @@ let race st first_index import fair directed =
         fair_turn ()
       end
       else if trusted && not (Queue.is_empty race.held) then give race first_index ~rival 1 (Queue.pop race.held)
-      else if rival && diver.work > 512 + (16 * weight) + (race.turns * 512 / (excess * excess)) then fair_turn ()
+      else if rival && diver.work > (head_start * (32 + weight)) + (race.turns * pace / (excess * excess)) then fair_turn ()
+      else if (not rival) && diver.work > race.stalls_at then begin
+        let again = new_diver directed (import ~depth_first:true) in
+        stall race first_index diver.found (fun () -> dive st directed import again);
+        Waiting
+      end
       else (
         match dive st directed import diver with
         | Waiting -> Waiting
         | Answer answer ->
+          if race.stalled then unstall race;
+          race.stalls_at <- patience + (stall_factor * diver.work);
           Queue.push answer race.held;
           turn ()
         | Finished ->

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from native.programs import file_of
-from native.spying import FLAGS, sources, spied
+from native.spying import FLAGS, cramped, sources, spied
 from toolchain import Program, Toolchain, find_toolchain
 
 from ocanren_pd import Options, specialize_bytes
@@ -23,7 +23,7 @@ def _compiled(text: str, flag: str, folder: Path) -> bytes:
 
 
 def check(
-    seeds: range, flags: Sequence[str], toolchain: Toolchain, folder: Path
+    seeds: range, flags: Sequence[str], toolchain: Toolchain, folder: Path, cramp: bool = False
 ) -> tuple[list[str], Counter[str]]:
     """The faults, and how many queries of each kind were asked."""
     text, files = file_of(seeds), sources("tree.ml", "queries.ml")
@@ -31,7 +31,8 @@ def check(
     versions = []
     for flag in flags:
         name = _COMPARISON[flag]
-        files[f"{name}.ml"] = _compiled(text, flag, folder)
+        output = _compiled(text, flag, folder)
+        files[f"{name}.ml"] = cramped(output) if cramp else output
         versions.append(f'"{flag}", Queries.{name}, {name.capitalize()}.all')
     main = f"let () = Queries.main Original.all [ {'; '.join(versions)} ]\n"
     program = Program({**files, "original.ml": text, "main.ml": main})
@@ -60,6 +61,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=100, help="how many programs")
     parser.add_argument("--flag", choices=FLAGS, help="check only this one, as --flag=--native")
+    parser.add_argument("--cramped", action="store_true", help="lower the runtime's limits")
     parser.add_argument("--show", action="store_true", help="print the program of the first seed")
     args = parser.parse_args()
     seeds = range(args.seed, args.seed + args.count)
@@ -70,7 +72,9 @@ def main() -> int:
     for start in range(0, len(seeds), BATCH):
         with tempfile.TemporaryDirectory() as folder:
             flags = [args.flag] if args.flag else list(FLAGS)
-            faults, counts = check(seeds[start : start + BATCH], flags, toolchain, Path(folder))
+            faults, counts = check(
+                seeds[start : start + BATCH], flags, toolchain, Path(folder), args.cramped
+            )
         total += counts
         failed |= bool(faults)
         print(*[f"{it}\n" for it in faults], sep="", end="", flush=True)

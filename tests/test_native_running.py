@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from command import ocanren_pd
 from native.spying import FLAGS, sources, spied
 from random_native import check
 from toolchain import FIXTURES, Program
@@ -28,6 +29,7 @@ COMPARED = {
     "sibling": ("native", 3),
     "plain parameter": ("native", 2),
     "functor": ("native", 2),
+    "variables in a functor": ("native", 4),
     "disequality ends it": ("native", 2),
     "structural ends it": ("fallback", 3),
     "closure": ("fallback", 1),
@@ -41,6 +43,8 @@ COMPARED = {
     "repeats": ("native", 12),
     "first of many": ("native", 1),
     "after many failures": ("native", 1),
+    "across a gap": ("native", 8),
+    "across a gap to the end": ("native", 8),
 }
 # OCanren itself runs out of stack or time on most of these.
 STATED = {
@@ -136,3 +140,8 @@ def test_random_relations_answer_the_same(toolchain, tmp_path, flag, count):
     assert faults == []
     for kind in ("finished answered", "finished empty", "unfinished answered"):
         assert counts[f"{flag} native {kind}"] >= count
+
+
+def test_the_argument_that_shrinks_is_found_among_others():
+    out = ocanren_pd("explain", FOLDER / "relations.ml", "--mode", "membero out in").unwrap()
+    assert b"; finite;" in out

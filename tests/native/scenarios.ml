@@ -73,6 +73,14 @@ let scenario = function
     let module A = Make (struct let label = "a" end) in
     let module B = Make (struct let label = "b" end) in
     all (fun q -> A.labelso (q % Std.nil ())) @ all (fun q -> B.labelso (q % Std.nil ()))
+  | "variables in a functor" ->
+    let fill item xs = let module F = Fill (struct let item = item end) in F.fillo xs in
+    let pairs item xs = let module F = Fill (struct let item = item end) in F.pairso !!0 xs in
+    all (fun q -> fill q (ints [ 1; 1 ]))
+    @ all (fun q -> q === !!2 &&& fill q (ints [ 2 ]))
+    @ all (fun q -> q =/= !!3 &&& fill q (ints [ 3 ]))
+    @ all (fun q -> fill q (q % (!!4 % Std.nil ())))
+    @ all (fun q -> pairs q (!!(Some (!!0, !!5)) % Std.nil ()))
   | "disequality ends it" ->
     all (fun q -> wc (fun a -> wc (fun b -> q =/= !!0 % (a % b))) &&& tagged 0 q)
   | "structural ends it" -> all (fun q -> structural q (at_most 2) Fun.id &&& tagged 0 q)
@@ -138,6 +146,8 @@ let scenario = function
   | "repeats" -> all (repeatso (Std.nat 9) (ints [ 1; 2; 1; 3 ]))
   | "first of many" -> List.map (fun _ -> "answer") (first 1 (bitso (Std.nat 60)))
   | "after many failures" -> first 1 (late_answer (Std.nat 60) !!2)
+  | "across a gap" -> first 8 (gapo (Std.nat 60) (Std.nat 61) (ints [ 1; 2; 3 ]))
+  | "across a gap to the end" -> all (gapo (Std.nat 15) (Std.nat 16) (ints [ 1; 2; 3 ]))
   | name -> failwith name
 
 let () =

@@ -6,8 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ...core.goals import Definition, Goal, Version, free_variables, map_terms
-from ...core.terms import Con, Opaque, Symbol, Term, Var, variables
+from ...core.graphs import closure
+from ...core.terms import Compound, Con, Opaque, Symbol, Term, Var, subterms, variables
 from ...core.text import Level, Text
+from ...frontend.ocaml.evaluate.values import global_of, ref, snippet_of
+from ...frontend.ocaml.scopes.mentions import mentions, uses
+from ...frontend.ocaml.scopes.scope import Global
+from ...frontend.ocaml.syntax.nodes import Lambda
 from ..ocaml.spelling import Speller
 from ..ocanren.emitter import Emitter
 from ..templates import macros
@@ -21,6 +26,7 @@ class Gate(NamedTuple):
     functions: tuple[str, str | None]
     args: Sequence[Term]
     expressions: Sequence[tuple[int, str]]  # the plain OCaml that its relations evaluate
+    outside: Sequence[str]  # the values in those that may hold the caller's variables
     lessons: Sequence[str] = ()  # what it has to learn of constructors before it first runs
 
 
@@ -37,7 +43,9 @@ class GatedEmitter(Emitter):
             return otherwise
         syntax = macros("native.ml.j2")
         args = [spelled(arg, self._speller, names).within(Level.PREFIX) for arg in gate.args]
-        text = syntax.enter(*gate.functions, args, gate.expressions, otherwise.text)
+        text = syntax.enter(
+            *gate.functions, [*args, *gate.outside], gate.expressions, otherwise.text
+        )
         if gate.lessons:
             return Text(syntax.introducing(gate.number, gate.lessons, text))
         return Text(text, Level.APPLY)
@@ -85,3 +93,27 @@ def expressions(
         args = [Text(syntax.argument(index)) for index in range(arity)]
         result.append((slot, speller.foreign(symbol.code, args).within(Level.PREFIX)))
     return result
+
+
+def outside_values(symbols: Iterable[Symbol], speller: Speller) -> list[str]:
+    """What expressions take from a module that we cannot see into, such as a functor's parameter.
+
+    A functor that is applied inside a search may be given that search's variables.
+    """
+    named: list[Global] = []
+    for part in subterms([it.code for it in symbols if isinstance(it.code, Compound)]):
+        if entity := global_of(part):
+            named.append(entity)
+        elif snippet := snippet_of(part):
+            found = mentions(snippet.expr, snippet.scope)
+            named += [it for it in found if it.path[1:] or it.path[0] not in snippet.names]
+    return [
+        speller.foreign(ref(entity), []).within(Level.PREFIX)
+        for entity in closure(named, lambda it: uses(it) if _is_function(it) else [])
+        if not _is_function(entity) and not all(it.known for it in closure([entity], uses))
+    ]
+
+
+def _is_function(entity: Global) -> bool:
+    binding = (entity.sealed or entity).binding
+    return bool(entity.primitive or (binding and isinstance(binding.value, Lambda)))

@@ -41,7 +41,15 @@ from ..ocaml.spelling import Speller
 from ..ocanren.building import built_at_once
 from ..ocanren.writer import OcanrenWriter
 from ..templates import macros
-from .boundary import Gate, GatedEmitter, expressions, lesson, spelled, with_arguments
+from .boundary import (
+    Gate,
+    GatedEmitter,
+    expressions,
+    lesson,
+    outside_values,
+    spelled,
+    with_arguments,
+)
 from .layout import Shape
 from .module import Module, Root, likely_modes
 from .program import Translator
@@ -192,8 +200,9 @@ class NativeWriter(OcanrenWriter):
                 len(self.module.roots) + len(roots),
                 [] if entry.entity else [*new.values()],
             )
+            outside = outside_values([symbol for (symbol, _), _ in used], speller)
             gates[id(shown)] = Gate(
-                number, self.module.names(root), args, expressions(used, speller), inline
+                number, self.module.names(root), args, expressions(used, speller), outside, inline
             )
             roots.append(root)
             lessons |= new
@@ -232,7 +241,10 @@ def _directions(entry: Entry, args: Sequence[Term], given: Sequence[str], whole:
     if whole and entry.kind not in ("relation", "branch"):
         modes.append("".join(IN if var in entry.outer else OUT for var in params))
     else:
-        modes += likely_modes(len(params))
+        # Forward and backward go by the order in which the user has the parameters.
+        order = [*dict.fromkeys(it for it in (*entry.definition.params, *params) if it in params)]
+        likely = likely_modes(len(params))
+        modes += ["".join(mode[order.index(var)] for var in params) for mode in likely]
     return [IN * (len(args) - len(params)) + mode for mode in dict.fromkeys(modes)]
 
 
