@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -111,6 +112,8 @@ class Place:
 
     def apply(self, path: Path, *args: str) -> str:
         name, short = path.use(), path.names[0]
+        if path.names[-1] == "===" and any(re.search(r"\((fresh|defer)\s", it) for it in args):
+            return group(f"(fun a b -> {name} a b)", *args)  # the ppx does not look under `===`
         if is_operator(short) and short[0] in "!?" and len(args) == 1:
             return f"({short} {args[0]})"
         if is_operator(short) and len(args) == 2 and self.chance(0.95):
