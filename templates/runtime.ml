@@ -962,8 +962,7 @@ let goal source (otherwise : unit -> 'goal) : 'goal =
   cast (fun st ->
     if not (!usable && Obj.is_int st.prunes && Theirs.occurs_check ()) then cast (otherwise ()) st
     else begin
-      let first_index = st.env.next_index in
-      let restart () = source st first_index in
+      let restart = source st st.env.next_index in
       match restart () with
       | pull -> read { position = 0; pull; caller = st; restart } 0
       | exception Foreign -> cast (otherwise ()) st
@@ -971,7 +970,7 @@ let goal source (otherwise : unit -> 'goal) : 'goal =
 
 let in_order fair args given otherwise =
   goal
-    (fun st first_index ->
+    (fun st first_index () ->
       let call = import_call st first_index args given ~ranked:true ~depth_first:false in
       fair_source st call fair ~steps:1)
     otherwise
@@ -1096,6 +1095,22 @@ let slow_pace = 4096  (* the same after a stall *)
 let patience = 1 lsl 16
 let stall_factor = 8
 let fair_steps = 8  (* in one turn *)
+let mile = 1 lsl 20  (* between looks at the memory *)
+let spare_words = 1 lsl 24
+
+(* An endless path that builds a term fills the memory long before the fair search, with its small
+   share of the time, gets anywhere. Only the heap tells it from a long computation. A stream that
+   is read again has to take the same course, so all runs of a call share one record of this. *)
+type room = { mutable base : int; mutable checked : int; mutable outgrown_at : int }
+
+let outgrown room weight work =
+  if work > room.checked && work < room.outgrown_at then begin
+    let heap = (Stdlib.Gc.quick_stat ()).heap_words in
+    if room.checked = 0 then room.base <- heap
+    else if heap - room.base > spare_words + (64 * weight) then room.outgrown_at <- work;
+    room.checked <- work
+  end;
+  work >= room.outgrown_at
 
 (* The answers of a depth-first search, a quantum at a time. A function that overdraws its fuel or
    the stack makes it start again, with more fuel or without functions. *)
@@ -1106,6 +1121,8 @@ type diver =
   ; mutable found : int
   ; mutable to_skip : int
   ; mutable directed : bool  (* or in the version for any arguments, which calls no function *)
+  ; mutable milestone : int  (* the work at which the next mile is done *)
+  ; miles : term  (* [first] counts those on the current path, as the trail takes the others back *)
   }
 
 let begin_dive (start : start) diver call =
@@ -1115,9 +1132,20 @@ let begin_dive (start : start) diver call =
   diver.resume <- (fun () -> start call.state diver.directed call.args (fun retry -> Found retry) (fun () -> Exhausted))
 
 let new_diver start call =
-  let diver = { call; resume = (fun () -> Exhausted); work = 0; found = 0; to_skip = 0; directed = true } in
+  let resume () = Exhausted and miles = variable 0 0 in
+  miles.first <- int 0;
+  let diver = { call; resume; work = 0; found = 0; to_skip = 0; directed = true; milestone = mile; miles } in
   begin_dive start diver call;
   diver
+
+(* Whether the path is long, or a single step was. *)
+let pass_milestone diver =
+  let search = diver.call.state.search and miles : int = cast diver.miles.first in
+  let leap = diver.work - diver.milestone >= mile in
+  search.trail <- Was (diver.miles, int miles, search.trail);
+  diver.miles.first <- int (miles + 1);
+  diver.milestone <- diver.work + mile;
+  leap || miles >= 2
 
 let dive st start import diver =
   let search = diver.call.state.search in
@@ -1210,7 +1238,7 @@ let unstall race =
   race.owed <- Hashtbl.length ledger;
   race.stalled <- false
 
-let race st first_index import fair directed =
+let race st first_index room import fair directed =
   let diver = new_diver directed (import ~depth_first:true) in
   let weight = diver.call.weight in
   let race =
@@ -1251,6 +1279,7 @@ let race st first_index import fair directed =
       let rival = race.stalled || not (search.finite && diver.found > 0) in
       let pace = if race.stalled then slow_pace else pace in
       if guesses > 24 + weight || excess > 32 || (excess > 1 && Queue.length race.held > 64)
+         || diver.work >= diver.milestone && pass_milestone diver && (not search.finite) && outgrown room weight diver.work
       then begin
         race.diver <- None;
         Queue.clear race.held;
@@ -1280,5 +1309,6 @@ let race st first_index import fair directed =
 let in_any_order directed fair args given otherwise =
   goal
     (fun st first_index ->
-      race st first_index (import_call st first_index args given ~ranked:false) fair directed)
+      let room = { base = 0; checked = 0; outgrown_at = max_int } in
+      fun () -> race st first_index room (import_call st first_index args given ~ranked:false) fair directed)
     otherwise

@@ -57,6 +57,7 @@ STATED = {
     "deep unknown": ["#0"],
     "deep cycle": [],
     "deep disequality": ["#2"],
+    "beside a growing heap": ["#1", "true"],
     "read twice": ["41", "true"],
     "read from the middle": ["30", "true"],
     "read side by side": ["82", "true"],

@@ -141,6 +141,9 @@ let scenario = function
     agree calm [ position 0 s ]
   | "beside a spin" -> List.sort compare (first 2 (beside_spin one))
   | "beside a growing term" -> first 1 (beside_growth one)
+  | "beside a growing heap" ->
+    let answers = first 1 (beside_heap one (Std.nat 18)) in
+    answers @ [ string_of_bool ((Gc.quick_stat ()).top_heap_words < 100 * million) ]
   | "beside a flood" -> until "#1" beside_flood
   | "left recursion" -> until "<0>(<0>(#0))" digo
   | "repeats" -> all (repeatso (Std.nat 9) (ints [ 1; 2; 1; 3 ]))

@@ -11,7 +11,7 @@ FLAGS = {"--keep-order": {"keep_order": True}, "--native": {"native": True}}
 
 _GATE = re.compile(rb"Ocanren_pd\.(in_order|in_any_order Ocanren_pd\.[\w']+)")
 _LIMITS = {b"stack_limit": 2, b"quantum": 4, b"credit": 8, b"head_start": 0, b"patience": 2}
-_LIMITS |= {b"pace": 2, b"slow_pace": 4, b"stall_factor": 1}
+_LIMITS |= {b"pace": 2, b"slow_pace": 4, b"stall_factor": 1, b"mile": 16}
 
 
 def compiled(text: str, flag: str, **options) -> Result:
