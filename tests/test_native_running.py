@@ -137,7 +137,7 @@ def test_a_relation_under_a_commitment_keeps_its_order(results):
 
 @pytest.mark.parametrize(("flag", "count"), [("--keep-order", 16), ("--native", 6)])
 def test_random_relations_answer_the_same(toolchain, tmp_path, flag, count):
-    faults, counts = check(range(count), [flag], toolchain, tmp_path)
+    faults, counts = check(range(count), [flag], toolchain, tmp_path, cramp=flag == "--native")
     assert faults == []
     for kind in ("finished answered", "finished empty", "unfinished answered"):
         assert counts[f"{flag} native {kind}"] >= count
