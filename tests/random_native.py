@@ -13,7 +13,7 @@ from toolchain import Program, Toolchain, find_toolchain
 
 from ocanren_pd import Options, specialize_bytes
 
-BATCH = 50
+BATCH = 25  # ocamlopt runs out of stack on the native code of some files of 50
 _COMPARISON = {"--keep-order": "in_order", "--native": "in_any_order"}
 
 
