@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 from typing import Literal, NamedTuple
 
 from ... import reasons as why
@@ -27,7 +27,7 @@ from ...core.goals import (
     terms_of,
 )
 from ...core.terms import Symbol, Term, Var
-from ...files.lexer import Token, tokens
+from ...files.lexer import KEYWORDS, Token, tokens
 from ...files.markers import Insertion
 from ...frontend.ocaml.entries.entry import Entry
 from ...frontend.ocaml.evaluate.lift import is_unspecialized, named_by
@@ -249,10 +249,10 @@ def _directions(entry: Entry, args: Sequence[Term], given: Sequence[str], whole:
 
 
 def _top_of(text: str) -> int:
-    """After the comments that head a file, and its `open OCanren`, where no name is hidden yet."""
-    end = 0
+    """After a file's heading comments, directives and `open OCanren`: no name is hidden yet."""
+    end = start = _after_directives(text)
     words: list[Token] = []
-    for token in tokens(text):
+    for token in dropwhile(lambda it: it.start < start, tokens(text)):
         if token.kind != "comment" or words:
             words.append(token)
         elif text[token.end :].replace("\r", "").lstrip(" \t").startswith("\n\n"):
@@ -261,4 +261,17 @@ def _top_of(text: str) -> int:
             first = [it.text for it in words]
             alone = "\n" in text[words[1].end : token.start] and token.text not in ("[", ".", "(")
             return words[1].end if first[:2] == ["open", "OCanren"] and alone else end
+    return end
+
+
+def _after_directives(text: str) -> int:
+    """A toplevel script has no OCanren until its `#require` has run."""
+    end, inside = 0, False
+    for token in tokens(text):
+        if not inside and token.kind != "comment" and token.text not in ("#", ";"):
+            break
+        inside = token.text == "#" or (inside and token.text != ";")
+        if token.text in KEYWORDS or token.kind == "number":  # a definition, or a line directive
+            break
+        end = token.end if token.text == ";" or (inside and token.kind == "string") else end
     return end
