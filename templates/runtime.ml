@@ -251,7 +251,9 @@ let rec recheck s = function
 
 let rec recheck_all s = function
   | [] -> true
-  | pairs :: others -> recheck s pairs && recheck_all s others
+  | pairs :: others ->
+    burn s;
+    recheck s pairs && recheck_all s others
 
 let differ s a b =
   let left = residue s a b No_pairs No_pairs in
@@ -1304,7 +1306,13 @@ let race st first_index room import fair directed =
           race.dived <- true;
           turn ())
   in
-  turn
+  (* OCanren goes straight on to the next answer when a later goal refuses one, so a stream of
+     nothing but answers would never let the caller's other branches run. *)
+  let in_a_row = ref 0 in
+  fun () ->
+    let event = if !in_a_row < 4 then turn () else Waiting in
+    in_a_row := (match event with Answer _ -> !in_a_row + 1 | _ -> 0);
+    event
 
 let in_any_order directed fair args given otherwise =
   goal

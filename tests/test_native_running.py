@@ -8,7 +8,7 @@ from native.spying import FLAGS, sources, spied
 from random_native import check
 from toolchain import FIXTURES, Program
 
-from ocanren_pd import Options, specialize_file
+from ocanren_pd import Options, specialize_bytes, specialize_file
 
 FOLDER = FIXTURES / "native"
 # These answer as the original does. Each comes with what runs it, and how many lines it prints.
@@ -39,6 +39,8 @@ COMPARED = {
     "beside a spin": ("native", 2),
     "beside a growing term": ("native", 1),
     "beside a flood": ("native", 1),
+    "beside a flood that is refused": ("native", 1),
+    "sorting by guessing": ("native", 2),
     "left recursion": ("native", 1),
     "repeats": ("native", 12),
     "first of many": ("native", 1),
@@ -146,3 +148,11 @@ def test_random_relations_answer_the_same(toolchain, tmp_path, flag, count):
 def test_the_argument_that_shrinks_is_found_among_others():
     out = ocanren_pd("explain", FOLDER / "relations.ml", "--mode", "membero out in").unwrap()
     assert b"; finite;" in out
+
+
+@pytest.mark.parametrize("ending", [";;", ""])
+def test_the_runtime_follows_the_directives_of_a_script(ending):
+    head = f'(* A script. *)\n#use "topfind";;\n#rectypes;;\n#require "OCanren"{ending}\n'
+    text = head + "open OCanren\nlet rec ones q = conde [ q === !!1; defer (ones q) ]\n"
+    output = specialize_bytes(text.encode(), Options(keep_order=True, read=())).output.decode()
+    assert output.startswith(head + "open OCanren\n(* ocanren-pd")

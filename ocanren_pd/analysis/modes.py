@@ -253,12 +253,20 @@ class Modes:
             a
             for goal in clause
             if isinstance(goal, Unify)
-            for a, b in ((goal.left, goal.right), (goal.right, goal.left))
+            for pair in _equated(goal.left, goal.right)
+            for a, b in (pair, pair[::-1])
             if isinstance(a, Var) and a in letters and isinstance(b, Con) and not b.ground
         ]
         if not subjects or any(letters[var] == IN for var in subjects):
             return None
         return tuple(var for var in dict.fromkeys(subjects) if letters[var] == ANY)
+
+
+def _equated(left: Term, right: Term) -> list[tuple[Term, Term]]:
+    """Lowering merges the unifications of a branch into one of two tuples."""
+    if isinstance(left, Con) and isinstance(right, Con) and not (left.ground or right.ground):
+        return [it for pair in zip(left.args, right.args, strict=False) for it in _equated(*pair)]
+    return [(left, right)]
 
 
 def _branches(goal: Goal) -> list[Goal]:

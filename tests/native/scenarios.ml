@@ -145,6 +145,13 @@ let scenario = function
     let answers = first 1 (beside_heap one (Std.nat 18)) in
     answers @ [ string_of_bool ((Gc.quick_stat ()).top_heap_words < 100 * million) ]
   | "beside a flood" -> until "#1" beside_flood
+  | "beside a flood that is refused" ->
+    let rec late n q = if n = 0 then q === !!1 else delay (fun () -> late (n - 1) q) in
+    first 1 (fun q -> conde [ Fresh.three (fun a b c -> appendo a b c &&& failure); late 200 q ])
+  | "sorting by guessing" ->
+    let before = Gc.minor_words () in
+    let answers = first 1 (sorto (Std.nat_list [ 4; 3; 2; 1 ])) in
+    answers @ [ string_of_bool (Gc.minor_words () -. before < 2e8) ]
   | "left recursion" -> until "<0>(<0>(#0))" digo
   | "repeats" -> all (repeatso (Std.nat 9) (ints [ 1; 2; 1; 3 ]))
   | "first of many" -> List.map (fun _ -> "answer") (first 1 (bitso (Std.nat 60)))
