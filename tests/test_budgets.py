@@ -5,6 +5,7 @@ import tracemalloc
 import pytest
 from snippets import PRELUDE, answers, fixture, goal, specialized
 
+from ocanren_pd.analysis.modes import Modes
 from ocanren_pd.analysis.structure import Structure
 from ocanren_pd.analysis.termination import Termination
 from ocanren_pd.core.goals import Call, Conj, Definition, Disj, Relation, Unify, total_size
@@ -183,3 +184,17 @@ def test_the_reader_soon_gives_up_on_plain_computations(costly, most):
     text += "".join(f"let value{n} = {costly.format(n)}\n" for n in range(8))
     reader = deep(Reader)(from_text(text, "it.ml"), Reading(read=()))
     assert reader.evaluator.spent < most
+
+
+def test_the_directed_versions_of_a_file_stay_few_enough_for_ocamlopt():
+    modes = Modes(tables := {Relation(f"t{n}"): _table(100) for n in range(20)})
+    for relation in tables:
+        for mode in ("io", "oi", "ii"):
+            modes.version(relation, mode)
+    assert 1_000 < sum(len(plan.branches) for plan in modes.plans.values()) <= 1_500
+
+
+def _table(rows):
+    y = Var("y")
+    facts = [Conj((Unify(X, logic_nat(n % 3)), Unify(y, logic_nat(n % 2)))) for n in range(rows)]
+    return Definition((X, y), Disj(tuple(facts)))

@@ -44,6 +44,8 @@ IN, OUT, UNUSED, ANY = "i", "o", "_", "?"
 _WORDS = {IN: "in", OUT: "out", UNUSED: "out", ANY: "any"}
 _MAX_RESULTS = 6  # more would not all be passed in registers, and the call would take stack
 _MAX_MODES = 12  # of one relation
+# Of all directed versions. Each is a function, and thousands of those overflow ocamlopt's stack.
+_MAX_BRANCHES = 1_500
 _GROWTH, _ALLOWANCE = 4, 2_000  # nodes of all directed versions: so many times the program, plus
 
 
@@ -104,6 +106,7 @@ class Modes:
         self._stale: dict[Moded, None] = {}
         self._counts: Counter[Relation] = Counter()
         self._room = _ALLOWANCE
+        self._branches = 0
 
     def version(self, relation: Relation, mode: str) -> Moded | None:
         """Plan `relation` in `mode`, with all that it calls. None if the budget is used up."""
@@ -139,12 +142,14 @@ class Modes:
     def _request(self, moded: Moded) -> Moded | None:
         if moded not in self._assumed:
             if set(moded.mode) - {ANY}:
-                weight = self._procedures[moded.relation].size
+                _, clauses, weight = self._procedures[moded.relation]
                 full = self._counts[moded.relation] >= _MAX_MODES or weight > self._room
+                full |= self._branches + len(clauses) > _MAX_BRANCHES
                 if full or moded.mode.count(OUT) > _MAX_RESULTS:
                     return None
                 self._counts[moded.relation] += 1
                 self._room -= weight
+                self._branches += len(clauses)
             self._assumed[moded] = (True,) * moded.mode.count(OUT), ANY not in moded.mode
             self._callers[moded], self._stale[moded] = {}, None
         return moded
