@@ -67,9 +67,9 @@ class Optimizer:
 
 @cache
 def _checkout() -> str:
-    """A digest of the optimizer's source."""
+    """A digest of the optimizer's source and templates."""
     digest = hashlib.sha256(sys.version.encode())
-    for path in sorted((ROOT / "ocanren_pd").rglob("*")):
+    for path in sorted([*(ROOT / "ocanren_pd").rglob("*"), *(ROOT / "templates").rglob("*")]):
         if path.is_file() and path.suffix != ".pyc":
             digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest()
