@@ -76,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--swi", action="store_true", help="also run the finite queries on SWI-Prolog")
     add("--minikanren", type=Path, metavar="DIR", help="also run faster-minikanren, from DIR")
     add("--variants", type=Path, metavar="DIR", help="also run each DIR/<variant>/<program>.ml")
-    add("--rounds", type=int, default=4, metavar="N", help="least turns for each (default: 4)")
+    add("--rounds", type=int, default=21, metavar="N", help="turns for each (default: 21)")
     add("--quick", action="store_true", help="leave out the queries that take many seconds")
     add("--own-time", action="store_true", help="measure the optimizer even in a partial run")
     add("--tenfold", action="store_true", help="take ten times N answers even in a partial run")

@@ -1,6 +1,7 @@
 """What a run of the benchmark found. The JSON output is these records, field for field."""
 
 from dataclasses import dataclass, field
+from statistics import median
 
 ORIGINAL = "original"
 CONTROL = "control"  # the original again, in another process: it shows the noise
@@ -71,8 +72,11 @@ class QueryResult:
         return min(found.seconds) if found and found.seconds and not found.error else None
 
     def speedup(self, variant: str, over: str = ORIGINAL) -> float | None:
-        before, after = self.best(over), self.best(variant)
-        return before / after if before and after else None
+        """The median of the ratios within each round, where the machine's speed cancels out."""
+        if not (self.best(over) and self.best(variant)):
+            return None
+        before, after = self.measurements[over].seconds, self.measurements[variant].seconds
+        return median(old / new for old, new in zip(before, after, strict=False))
 
 
 @dataclass(slots=True)

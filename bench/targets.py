@@ -174,9 +174,8 @@ def _relative(
 
 
 def _lead(result: QueryResult, outside: list[str]) -> float | None:
-    ours = result.best(AUTO)
-    rivals = [seconds for name in (ORIGINAL, *outside) if (seconds := result.best(name))]
-    return min(rivals) / ours if ours and rivals else None
+    leads = [lead for name in (ORIGINAL, *outside) if (lead := result.speedup(AUTO, name))]
+    return min(leads, default=None)
 
 
 def _seconds(variant: Variant) -> float:

@@ -1,22 +1,23 @@
 """Time the variants of one query against each other.
 
 Each variant is a process that waits for its turn. The turns are short and alternate, so that a slow
-moment of the machine falls on all of them, and start-up is never on the clock.
+moment of the machine falls on all of them, and start-up is never on the clock. They share one
+core, since the cores of a shared machine are not slow at the same moments.
 """
 
+import os
 import re
 import subprocess
 import threading
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from random import Random
 
 from .results import Measurement, QueryResult
 
 TURN_SECONDS = 0.01  # a shorter search is repeated until it has taken this long
-AGREEMENT = 1.02  # a variant goes on until its two best times are this close,
-MOST_ROUNDS = 3  # but for at most this many times the least number,
-ENOUGH_SECONDS = 1.5  # and one that has run this long has evened out its own noise
+ENOUGH_SECONDS = 3  # a variant that has run this long has evened out its own noise
 
 
 def time_query(
@@ -28,25 +29,21 @@ def time_query(
             (_start(command, stack), result.measurements[name])
             for name, command in commands.items()
         ]
-        for _ in range(MOST_ROUNDS * rounds):
-            servers = [it for it in servers if _needs_turn(it[1], rounds)]
+        order = Random(0)
+        for _ in range(rounds):
+            order.shuffle(servers)  # so that none always runs first, or after the same other
             for server, found in servers:
-                _turn(server, found, timeout)
-            servers = servers[1:] + servers[:1]  # so that none always runs first
+                if not found.error and sum(found.seconds) < ENOUGH_SECONDS:
+                    _turn(server, found, timeout)
 
 
 def _start(command: Sequence[str | Path], stack: ExitStack) -> subprocess.Popen[bytes]:
     pipe = subprocess.PIPE
     server = stack.enter_context(subprocess.Popen(command, bufsize=0, stdin=pipe, stdout=pipe))
     stack.callback(server.kill)
+    with suppress(AttributeError, OSError):  # only Linux has this
+        os.sched_setaffinity(server.pid, {max(os.sched_getaffinity(0))})
     return server
-
-
-def _needs_turn(found: Measurement, rounds: int) -> bool:
-    if found.error or sum(found.seconds) >= ENOUGH_SECONDS:
-        return False
-    best = sorted(found.seconds)[:2]
-    return len(found.seconds) < rounds or best[-1] > AGREEMENT * best[0]
 
 
 def _turn(server: subprocess.Popen[bytes], found: Measurement, timeout: float) -> None:

@@ -13,6 +13,7 @@ from toolchain import ROOT, Program, Toolchain, split_fixture
 
 from bench.peers.problems import BLOCK
 from bench.peers.shapes import Shapes
+from bench.results import Measurement, QueryResult
 from ocanren_pd.core.goals import Conj, Unify
 from ocanren_pd.core.terms import Con, Symbol, Var
 
@@ -153,3 +154,9 @@ def test_programs_compile_under_dunes_warnings(toolchain: Toolchain, tmp_path: P
     files = {path.name: split_fixture(path)[0] for path in paths}
     files["main.ml"] = "".join(f"module _ = {path.stem.capitalize()}\n" for path in paths)
     assert toolchain.build({"all": Program(files)}, tmp_path)["all"].error is None
+
+
+def test_one_lucky_turn_does_not_decide_a_speed_up():
+    turns = {"original": [17, 10, 17, 34, 17], "auto": [17, 17, 17, 34, 17]}
+    result = QueryResult(None, {name: Measurement(seconds=it) for name, it in turns.items()})
+    assert result.speedup("auto") == 1
