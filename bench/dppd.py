@@ -21,7 +21,7 @@ from .timing import time_query
 
 STRATEGIES = (AUTO, "conspd", "cpd")
 SOURCE, WITH_DIF = "source", "with dif"
-ROUNDS, TIMEOUT = 5, 10
+ROUNDS, TIMEOUT = 21, 10
 INEQUALITY = re.compile(r"(\w+) *\\==? *(\w+)")
 
 
