@@ -46,16 +46,20 @@ def unifying_late(program: Program) -> set[Relation]:
     return reaching(graph, late)
 
 
+def _callees(structure: Structure) -> dict[Relation, list[Relation]]:
+    """The call graph without the clauses that fail, which the normal form never runs."""
+    rules = structure.rules
+    return {
+        name: [callee for rule in rules[name] for callee, _ in rule.body if callee in rules]
+        for name in rules
+    }
+
+
 class Termination:
     def __init__(self, structure: Structure, unproved: Container[Relation] = ()) -> None:
         """Nothing that leads to one of `unproved` is said to finish."""
         self.structure = structure
-        rules = structure.rules
-        graph = {
-            name: [callee for rule in rules[name] for callee, _ in rule.body if callee in rules]
-            for name in rules
-        }
-        self._unproved = reaching(graph, unproved) if unproved else set()
+        self._unproved = reaching(_callees(structure), unproved) if unproved else set()
         self._exits: dict[Mode, frozenset[int]] = {}
         self._readers: dict[Mode, dict[Mode, None]] = {}  # whose exits were derived from its own
         self._stale: dict[Mode, None] = {}

@@ -84,8 +84,7 @@ class DepthFirst(StepWriter):
         syntax, function = self.syntax, bool(plan and plan.function)
         values = [*map(self.term, results, plan.ground if plan else ())]
         text = syntax.returned(values) if function else syntax.succeeded(values)
-        searches = [it for it in steps if isinstance(it, Invoke)]
-        if any(not self._plans[it.callee].function for it in searches):
+        if any(isinstance(it, Invoke) and not self._plans[it.callee].function for it in steps):
             text = syntax.returning(text)
         for index, step in reversed(list(enumerate(steps))):
             if not isinstance(step, Invoke):
