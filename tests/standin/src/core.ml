@@ -1,24 +1,5 @@
-module State = struct
-  (* Native code reads this record, so its fields are in the order of OCanren's. *)
-  type t =
-    { env : Env.t
-    ; subst : Subst.t
-    ; store : Diseq.store
-    ; checks : (Subst.t -> bool) list  (** from [structural] *)
-    ; scope : int  (** the variables that were made in it belong to this branch alone *)
-    }
-
-  let scopes = ref 0
-
-  let new_scope () =
-    incr scopes;
-    !scopes
-
-  let branching st = { st with scope = new_scope () }
-
-  let answers st t = Diseq.answers st.subst st.store (Obj.repr t)
-end
-
+module State = State
+module PrunesControl = Prunes_control
 open State
 
 type 'a goal' = State.t -> 'a
@@ -27,24 +8,15 @@ type goal = State.t Stream.t goal'
 let success = Stream.single
 let failure _ = Stream.nil
 
-(* Goes on with new bindings and disequalities, unless a constraint rules them out. *)
-let proceed st subst = function
-  | Some store when List.for_all (fun holds -> holds subst) st.checks ->
-    success { st with subst; store }
-  | _ -> Stream.nil
-
-let unify a b st =
-  match Subst.unify ~scope:st.scope st.subst [ Obj.repr a, Obj.repr b ] with
-  | Some (subst, added) -> proceed st subst (Diseq.recheck subst added st.store)
-  | None -> Stream.nil
-
-let diseq a b st = proceed st st.subst (Diseq.add st.subst [ Obj.repr a, Obj.repr b ] st.store)
+let proceed = Option.fold ~none:Stream.nil ~some:success
+let unify a b st = proceed (State.unify a b st)
+let diseq a b st = proceed (State.diseq a b st)
 let conj g h st = Stream.bind (g st) h
 
 let ( ?& ) goals st =
   match goals with
   | first :: rest -> List.fold_left Stream.bind (first st) rest
-  | [] -> invalid_arg "?&: no goals"
+  | [] -> assert false
 
 let conde goals st =
   let st = branching st in
@@ -55,7 +27,7 @@ let conde goals st =
   in
   match goals with
   | first :: rest -> Stream.from_fun (branches first rest)
-  | [] -> failwith "conde: no goals"
+  | [] -> failwith "Wrong argument of (?!)"
 
 let disj g h = conde [ g; h ]
 let ( === ) = unify
@@ -64,8 +36,8 @@ let ( &&& ) = conj
 let ( ||| ) = disj
 let ( ?| ) = conde
 let delay make st = Stream.from_fun (fun () -> make () st)
-let call_fresh f st = f (Obj.obj (Env.fresh st.env st.scope)) st
-let wc f st = f (Obj.obj (Env.wildcard st.env)) st
+let call_fresh f st = f (Obj.magic (Env.fresh st.env st.scope)) st
+let wc f st = f (Obj.magic (Env.wildcard st.env st.scope)) st
 
 module Fresh = struct
   let zero goal = goal
@@ -78,7 +50,11 @@ module Fresh = struct
   let q, qr, qrs, qrst, pqrst = one, two, three, four, five
 end
 
-let only_head goal st = Stream.single (Stream.hd (goal st))
+let only_head goal st =
+  let stream = goal st in
+  match Stream.hd stream with
+  | answer -> success answer
+  | exception Failure _ -> Stream.nil
 
 let condo2 first otherwise st =
   let st = branching st in
@@ -89,9 +65,36 @@ let condo2 first otherwise st =
 let debug_var t reifier continue st =
   continue (List.map (fun answer -> reifier st.env (Obj.obj answer)) (answers st t)) st
 
-let structural t reifier accepts st =
-  let holds subst = accepts (reifier st.env (Obj.obj (Subst.apply subst (Obj.repr t)))) in
-  if holds st.subst then success { st with checks = holds :: st.checks } else Stream.nil
+let structural t reifier accepts st = proceed (post (Obj.magic (t, (reifier, accepts))) st)
+
+module Tabling = struct
+  (* A table sees the arguments as one term, in which pairs nest to the right. *)
+  type ('relation, 'args) arity =
+    { spread : ('args -> goal) -> 'relation
+    ; gather : 'relation -> 'args -> goal
+    }
+
+  let one () = { spread = Fun.id; gather = Fun.id }
+
+  let succ fewer () =
+    let fewer = fewer () in
+    { spread = (fun f x -> fewer.spread (fun rest -> f (x, rest)))
+    ; gather = (fun f (x, rest) -> fewer.gather (f x) rest)
+    }
+
+  let two () = succ one ()
+  let three () = succ two ()
+
+  let tabledrec arity body =
+    let { spread; gather } = arity () and table = Table.create () in
+    let rec call args st = Table.call table untabled args st
+    and untabled args = gather (body (spread call)) args in
+    spread call
+
+  let tabled arity relation = tabledrec arity (fun _ -> relation)
+end
+
+let reify_in_empty reifier t = reifier (State.empty ()).env t
 
 type ('goal, 'handler, 'result) arity =
   { start : State.t -> 'goal -> Term.t list * goal
@@ -103,7 +106,7 @@ let zero () = { start = (fun _ goal -> [], goal); finish = (fun _ result _ -> re
 let succ fewer () =
   let fewer = fewer () in
   let start st f =
-    let x = Env.fresh st.env st.scope in
+    let x = Obj.repr (Env.fresh st.env st.scope) in
     let others, goal = fewer.start st (f (Obj.obj x)) in
     x :: others, goal
   in
@@ -119,8 +122,7 @@ let four () = succ three ()
 let q, qr, qrs, qrst = one, two, three, four
 
 let run arity query handler =
-  let { start; finish } = arity () and env = Env.empty () in
-  let st = { env; subst = Subst.empty; store = Diseq.empty; checks = []; scope = new_scope () } in
+  let { start; finish } = arity () and st = State.empty () in
   let vars, goal = start st query in
   Stream.bind (goal st) (fun st -> Stream.of_list (answers st vars))
-  |> Stream.map (fun terms -> finish env handler (Obj.obj terms))
+  |> Stream.map (fun terms -> finish st.env handler (Obj.obj terms))

@@ -48,7 +48,31 @@ val condo2 : goal -> goal -> goal
 val debug_var : 'a ilogic -> ('a ilogic, 'b) Reifier.t -> ('b list -> goal) -> goal
 val structural : 'a -> ('a, 'b) Reifier.t -> ('b -> bool) -> goal
 
+module PrunesControl : sig
+  val enable_skips : on:bool -> unit
+  val set_max_skips : int -> unit
+  val reset : unit -> unit
+  val incr : unit -> unit
+  val is_exceeded : unit -> bool
+  val skipped_prunes : unit -> int
+end
+
+module Tabling : sig
+  type ('relation, 'args) arity
+  type ('r, 'args) numeral := unit -> ('r, 'args) arity
+  type ('a, 'r, 'args) next := ('a ilogic -> 'r, 'a ilogic * 'args) numeral
+
+  val succ : ('r, 'args) numeral -> (_, 'r, 'args) next
+  val one : ('a ilogic -> goal, 'a ilogic) numeral
+  val two : (_, 'b ilogic -> goal, 'b ilogic) next
+  val three : (_, 'b ilogic -> 'c ilogic -> goal, 'b ilogic * 'c ilogic) next
+  val tabled : ('r, _) numeral -> 'r -> 'r
+  val tabledrec : ('r, _) numeral -> ('r -> 'r) -> 'r
+end
+
 (** {1 Queries} *)
+
+val reify_in_empty : ('a, 'b) Reifier.t -> 'a -> 'b
 
 (** How many variables a query has: it ties the goal's type to that of the answers' handler. *)
 type ('goal, 'handler, 'result) arity

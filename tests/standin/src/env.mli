@@ -3,7 +3,13 @@ type t
 
 val empty : unit -> t
 
-(** A new variable of the given scope. *)
-val fresh : t -> int -> Term.t
+(** A supply whose variables are equal to those of every other such supply. *)
+val for_table : unit -> t
 
-val wildcard : t -> Term.t
+(** A new variable of the given scope. *)
+val fresh : t -> int -> Term.var
+
+val wildcard : t -> int -> Term.var
+
+(** Raises [Failure] if the variable is another query's. *)
+val check : t -> Term.var -> unit

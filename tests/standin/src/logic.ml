@@ -19,9 +19,9 @@ module Reifier = struct
 end
 
 let rec reify env t =
-  match Term.view t with
-  | Term.Var v -> Var (v.index, List.map (reify env) v.unequal)
-  | Node | Atom -> Value (Obj.obj t)
+  match Term.as_var t with
+  | Some v -> Var (v.index, List.map (reify env) v.unequal)
+  | None -> Value (Obj.obj t)
 
 let prj_exn env t = from_logic (reify env t)
 

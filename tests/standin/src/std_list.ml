@@ -1,4 +1,4 @@
-(* The order of goals in each relation is OCanren's: it decides which directions end. *)
+(* Each relation has OCanren's variables, goals and sides, in OCanren's order. *)
 open Logic
 open Core
 open Std_data
@@ -36,7 +36,6 @@ let cdro xs rest = Fresh.one (fun x -> xs === x % rest)
 let hdo, tlo = caro, cdro
 
 let uncons xs goal = Fresh.two (fun x rest -> xs === x % rest &&& goal x rest)
-let cases xs ~empty nonempty = nullo xs &&& empty ||| uncons xs nonempty
 let branch test x ~yes ~no = test x (inj true) &&& yes ||| (test x (inj false) &&& no)
 
 let rec foldro f init xs result =
@@ -45,16 +44,19 @@ let rec foldro f init xs result =
         ?&[ xs === x % rest; f x inner result; foldro f init rest inner ])
 
 let rec mapo f xs ys =
-  cases xs ~empty:(nullo ys) (fun x rest ->
-    Fresh.two (fun y mapped -> ?&[ f x y; mapo f rest mapped; ys === y % mapped ]))
+  nullo xs &&& nullo ys
+  ||| uncons xs (fun x rest ->
+        Fresh.two (fun y mapped -> ?&[ f x y; mapo f rest mapped; ys === y % mapped ]))
 
 let filtero test xs kept =
   let step x inner outer = branch test x ~yes:(x % inner === outer) ~no:(inner === outer) in
   foldro step (nil ()) xs kept
 
 let rec lookupo test xs found =
-  cases xs ~empty:(found === Option.none ()) (fun x rest ->
-    branch test x ~yes:(found === Option.some x) ~no:(lookupo test rest found))
+  nullo xs &&& (found === Option.none ())
+  ||| Fresh.two (fun x rest ->
+        x % rest === xs
+        &&& branch test x ~yes:(found === Option.some x) ~no:(lookupo test rest found))
 
 let rec assoco key table value =
   Fresh.three (fun k v rest ->
