@@ -1,11 +1,13 @@
 """Fixtures as written print what real OCanren printed, on whichever OCanren is here."""
 
+import os
 from pathlib import Path
 
 import pytest
 from toolchain import (
     FIXTURES,
     ROOT,
+    STANZA,
     Built,
     Program,
     Toolchain,
@@ -15,7 +17,9 @@ from toolchain import (
     with_driver,
 )
 
-SEARCH_ORDER = ROOT / "tests" / "recorded" / "search_order.ml"
+RECORDED = ROOT / "tests" / "recorded"
+SEARCH_ORDER = RECORDED / "search_order.ml"
+TRANSCRIPTS = ["corners", "holes", "random_goals"]
 AS_WRITTEN = [
     path
     for folder in ("programs", "paper", "fusion")
@@ -43,10 +47,19 @@ def alone(source: str) -> Program:
     return Program({"main.ml": f"open OCanren\n{source}\n"})
 
 
+def transcribed(name: str) -> Program:
+    files = {f"{it}.ml": (RECORDED / f"{it}.ml").read_text() for it in (name, "transcript")}
+    stanza = STANZA.format(main=name)
+    if name == "holes":
+        stanza = stanza.replace("ppx_fresh", "ppx_fresh OCanren-ppx.ppx_wildcard")
+    return Program({**files, "dune": stanza}, name)
+
+
 @pytest.fixture(scope="module")
 def built(toolchain: Toolchain, tmp_path_factory: pytest.TempPathFactory) -> dict[str, Built]:
     programs = {label(path): with_driver(*split_fixture(path)) for path in AS_WRITTEN}
     programs["order"] = with_driver(*split_fixture(SEARCH_ORDER))
+    programs |= {name: transcribed(name) for name in TRANSCRIPTS}
     programs["endless"] = alone(ENDLESS)
     programs |= {name: alone(source) for name, (source, _) in REJECTED.items()}
     return toolchain.build(programs, tmp_path_factory.mktemp("as_written"))
@@ -59,6 +72,13 @@ def test_fixture_prints_its_expected_answers(built: dict[str, Built], path: Path
 
 def test_answers_come_in_ocanrens_order(built: dict[str, Built]) -> None:
     assert built["order"].run().unwrap() == SEARCH_ORDER.with_suffix(".expected").read_text()
+
+
+@pytest.mark.parametrize("name", TRANSCRIPTS)
+def test_the_same_bytes_as_ocanren_printed(built: dict[str, Built], name: str) -> None:
+    if name == "holes" and os.environ.get("OCANREN_PD_OCAML"):
+        pytest.skip("tests/relay passes on ppx_fresh only")
+    assert built[name].run().unwrap() == (RECORDED / f"{name}.expected").read_text()
 
 
 @pytest.mark.parametrize("name", REJECTED)
