@@ -159,3 +159,15 @@ def test_the_api_raises_errors_with_a_place():
     with pytest.raises(api.Error) as raised:
         api.specialize_file("gone.ml", api.Options(strategy="cpd"))
     assert raised.value.location == api.Location("gone.ml")
+
+
+@pytest.mark.parametrize("flag", ["--only", "--skip"])
+@pytest.mark.parametrize("name", ["first", "B.first", "A.B.first"])
+def test_a_name_covers_the_queries_in_its_definition(flag, name, tmp_path):
+    query = b"let first () = run q (fun n -> parityo n !!false) ignore"
+    file = write(
+        tmp_path / "a.ml", PROGRAM + b"module A = struct module B = struct %s end end" % query
+    )
+    done = ocanren_pd("specialize", file, flag, name, "--strategy", "conspd")
+    assert "matches no entry" not in done.err
+    assert (b"if false then (" in done.unwrap()) == (flag == "--only")

@@ -132,11 +132,12 @@ def _cores() -> int:
 
 
 def _check_names(options: Options, changes: list[Change]) -> None:
-    entries = [entry.name for change in changes for entry in change.report.entries]
-    known = {*entries, *(name.rpartition(".")[2] for name in entries)}
+    names = [entry.name for change in changes for entry in change.report.entries]
+    paths = [it.split(".") for it in names + [it for c in changes for it in c.report.definitions]]
+    known = {".".join(path[start:]) for path in paths for start in range(len(path))}
     directed = [name for mode in options.modes for name in mode.split()[:1]]
-    for flag, names in ("--skip", options.skip), ("--mode", directed):
-        for name in names:
+    for flag, given in ("--skip", options.skip), ("--mode", directed):
+        for name in given:
             if name not in known:
                 console.warn(f"{flag} {name} matches no entry")
     for name in options.only:

@@ -32,6 +32,7 @@ def plan(source: Source, options: Options) -> tuple[list[Insertion], Report]:
     project = reader.project
     return insertions, Report(
         entries=tuple(entries),
+        definitions=tuple(reader.definitions),
         files_read=tuple(project.files_read),
         unread_modules=tuple(dict.fromkeys(".".join(it.path) for it in project.unread)),
         advice=tuple(advice(reader)),

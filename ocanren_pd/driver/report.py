@@ -25,6 +25,7 @@ class EntryReport:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Report:
     entries: tuple[EntryReport, ...] = ()
+    definitions: tuple[str, ...] = ()  # those that are entries or have some, by their full names
     files_read: tuple[str, ...] = ()  # other than the input
     unread_modules: tuple[str, ...] = ()  # opened, and assumed to shadow nothing that we know
     advice: tuple[str, ...] = ()  # what was not read though it matters, and what to do about it

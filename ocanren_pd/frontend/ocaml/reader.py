@@ -11,7 +11,7 @@ from ... import reasons as why
 from ...core.goals import Barrier
 from ...errors import Error
 from ...files.lexer import tokens
-from ...files.source import Source, load
+from ...files.source import Source, decoded, load
 from .entries import damage
 from .entries.entry import Entry, Relations
 from .entries.nested import Nested
@@ -67,6 +67,12 @@ class Reader:
     def wild_disequality(self, barrier: Barrier) -> WildDiseq | None:
         """What a barrier stands for, if it is a disequality with wildcards."""
         return self.lifter.wildcards.describe(barrier)
+
+    @property
+    def definitions(self) -> list[str]:
+        """The full names of those that are entries, or have entries inside."""
+        owners = (it.owner for it in self.entries + self.goals if it.owner)
+        return list(dict.fromkeys(decoded(".".join(it.path)) for it in owners))
 
     @property
     def sources(self) -> list[Source]:
