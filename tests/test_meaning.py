@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -17,15 +18,16 @@ _PREPROCESS = {
 }
 
 
-def program(kind: str, strategy: str | None) -> Program:
-    """All the fixtures of a kind as one executable, since linking takes longest."""
+def program(kind: str, options: Options | None, names: str = "") -> Program:
+    """The fixtures of a kind as one executable, since linking takes longest."""
     paths = [it for it in sorted(FIXTURES.glob("meaning/*.ml")) if "".join(it.suffixes) == kind]
+    paths = [it for it in paths if re.search(names, it.name)]
     files: dict[str, str | bytes] = {}
     for path in paths:
         text, name = path.read_bytes(), path.name.split(".")[0]
-        if strategy:
+        if options:
             syntax = "camlp5" if "camlp5" in kind else "ppx"
-            options = Options(strategy=strategy, syntax=syntax, read=())
+            options = replace(options, syntax=syntax, read=())
             text = specialize_bytes(text, options, path=path).output
         files[f"{name}.ml"] = text + f'let () = print_endline "\\n== {name}"\n'.encode()
     modules = " ".join(it.removesuffix(".ml") for it in files)
@@ -43,10 +45,26 @@ def test_a_program_prints_the_same_and_allocates_no_more(
 ) -> None:
     if kind != ".ml" and not (toolchain.real and "OCANREN_PP5" in os.environ):
         pytest.skip("it needs real OCanren and its camlp5")
-    programs = {str(it): program(kind, it) for it in (None, "auto", "conspd")}
+    programs = {
+        str(it): program(kind, it and Options(strategy=it)) for it in (None, "auto", "conspd")
+    }
     before, *after = [it.unwrap() for it in toolchain.run(programs, tmp_path).values()]
     words = re.compile(r"^words (\d+)$", re.MULTILINE)
     for output in after:
         assert words.sub("", output) == words.sub("", before)
         pairs = zip(words.findall(output), words.findall(before), strict=True)
         assert [(new, old) for new, old in pairs if int(new) > int(old)] == []
+
+
+@pytest.mark.parametrize(
+    "kind, names", [(".ml", "_namesake"), (".camlp5.ml", "prefix_operators|bare_patterns")]
+)
+def test_native_code_prints_the_same(
+    toolchain: Toolchain, tmp_path: Path, kind: str, names: str
+) -> None:
+    if kind != ".ml" and not (toolchain.real and "OCANREN_PP5" in os.environ):
+        pytest.skip("it needs real OCanren and its camlp5")
+    levels = {"before": None, "order": Options(keep_order=True), "native": Options(native=True)}
+    programs = {name: program(kind, options, names) for name, options in levels.items()}
+    before, *after = [it.unwrap() for it in toolchain.run(programs, tmp_path).values()]
+    assert after == [before, before]

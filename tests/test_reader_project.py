@@ -9,6 +9,7 @@ from toolchain import FIXTURES, Program, Toolchain
 
 from ocanren_pd import Error, Options, specialize_file
 from ocanren_pd.driver.api import Result
+from ocanren_pd.frontend.ocaml.settings import Syntax
 
 MODULES = FIXTURES / "modules"
 HELPER = "open OCanren\nlet bit x = conde [ x === !!0; x === !!1 ]\n"
@@ -108,3 +109,30 @@ def test_the_reason_names_the_other_file(tmp_path: Path) -> None:
 def test_a_sibling_that_is_marked_to_be_skipped_is_not_unfolded(tmp_path: Path) -> None:
     files = {"main.ml": MAIN, "helper.ml": HELPER + "[@@ocanren_pd.skip]\n"}
     assert "Helper.bit x" in generated(specialize(tmp_path, files))
+
+
+@pytest.mark.parametrize(
+    ("helper", "syntax", "unwritable"),
+    [
+        ("let ( << ) = Sys.opaque_identity !!0 let bit x = x === ( << )", "camlp5", "<<"),
+        ("let defer = Sys.opaque_identity !!0 let bit x = x === defer", "camlp5", "defer"),
+        ("let fresh = Sys.opaque_identity !!0 let bit x = x === fresh", "ppx", "fresh"),
+        ("let k = Random.bits () let bit x = x === !!((fun a, b -> a + b) (k, 2))", "ppx", "a, b"),
+    ],
+)
+def test_text_stays_out_of_a_file_whose_parser_would_refuse_it(
+    tmp_path: Path, helper: str, syntax: Syntax, unwritable: str
+) -> None:
+    (tmp_path / "helper.ml").write_text(f"open OCanren {helper}")
+    main = "open OCanren open Helper let r x = conde [ x === !!1; failure ] &&& bit x"
+    (tmp_path / "main.ml").write_text(main)
+    result = specialize_file(tmp_path / "main.ml", Options(strategy="conspd", syntax=syntax))
+    assert not result.report.warnings
+    assert "bit" in generated(result) and unwritable not in generated(result)
+
+
+def test_a_record_may_be_of_a_mutable_type_from_another_file(tmp_path: Path) -> None:
+    main = "open OCanren type t = { n : int } let r : Helper.t = { n = 1 }"
+    files = {"helper.ml": "type t = { mutable n : int }"}
+    files["main.ml"] = f"{main} let r x = conde [ x === !!(r.n); failure ]"
+    assert "!!1" not in generated(specialize(tmp_path, files))

@@ -40,11 +40,14 @@ def identifier(path: Sequence[str]) -> Text:
 
 
 def apply(function: Text, args: Sequence[Text]) -> Text:
-    """`function args`, with an unqualified operator in its usual place."""
+    """`function args`, with an unqualified operator in its usual place.
+
+    Camlp5 refuses some prefix operators there, such as `??`, so only those like `!!` go there.
+    """
     operator = re.fullmatch(r"\( ([-!$%&*+./:<=>?@^|~]+) \)", function.text)
     name = operator[1] if operator else ""
     prefix = name[:1] in ("!", "?", "~") and name != "!="
-    if prefix and len(args) == 1:
+    if prefix and name[0] == "!" and len(args) == 1:
         return Text(name + args[0].within(Level.ATOM), Level.PREFIX)
     if name and not prefix and len(args) == 2:
         level = Level.PRODUCT if name[0] == "%" else Level.LOOSE

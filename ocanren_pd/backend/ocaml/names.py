@@ -12,6 +12,13 @@ KEYWORDS = lexer.KEYWORDS.union(
     {"asr", "land", "lor", "lsl", "lsr", "lxor", "mod", "or"},
     {"declare", "defer", "fresh", "ocanren", "ocanrun", "parser", "value", "where"},
 )
+_FORMS = ("defer", "fresh", "ocanren", "ocanrun")
+_NOT_FOR_CAMLP5 = re.compile(r"<[<:].*|\?[?!].*|LOG")
+
+
+def is_reserved(word: str, text: str) -> bool:
+    """Whether the preprocessor of the file `text` may take a name from elsewhere for syntax."""
+    return word in _FORMS or bool(_NOT_FOR_CAMLP5.fullmatch(word) and word not in text)
 
 
 def pick(hint: str, *taken: Container[str]) -> str:

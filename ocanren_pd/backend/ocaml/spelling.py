@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
 
 from ... import reasons as why
 from ...core.terms import CONS, NIL, SUCC, ZERO, Compound, Con, Term, Var, placeholder, unroll
 from ...core.text import Level, Text, apply, identifier, list_of, tuple_of
+from ...files.lexer import tokens
 from ...frontend.ocaml.evaluate.environment import Env
 from ...frontend.ocaml.evaluate.values import (
     Data,
@@ -25,9 +27,11 @@ from ...frontend.ocaml.evaluate.values import (
 from ...frontend.ocaml.reader import Reader
 from ...frontend.ocaml.scopes.project import builtin, library
 from ...frontend.ocaml.scopes.scope import Entity, Global, Label, Scope
+from ...frontend.ocaml.syntax import bare_patterns
 from ...frontend.ocaml.syntax import nodes as s
 from ..templates import VERBATIM_NEWLINE
 from .moving import obstacles
+from .names import is_reserved
 
 _STD = {"Cons": "Std.%", "Nil": "Std.nil", "O": "Std.Nat.zero", "S": "Std.Nat.succ"}
 _STD |= {"Some": "Std.some", "None": "Std.none"}
@@ -71,8 +75,9 @@ class Speller:
             self.used.add(local)
             return identifier([local])
         entity = self.constants.get(id(term))
-        if entity and entity.path[0] != "OCanren" and self._path(entity):
-            return self._global(entity)
+        if entity and entity.path[0] != "OCanren":
+            with suppress(Hidden):
+                return self._global(entity)
         return self.shared.get(term)
 
     def term(self, term: Compound, show: Callable[[Term], Text]) -> Text:
@@ -163,6 +168,7 @@ class Speller:
 
     def _path(self, entity: Entity) -> s.Path | None:
         if entity not in self._paths:
+            self._check_word(entity.path[-1])
             kind, full = type(entity), entity.path
             valid = [
                 path
@@ -172,6 +178,10 @@ class Speller:
             ]
             self._paths[entity] = valid[0] if valid else None
         return self._paths[entity]
+
+    def _check_word(self, word: str) -> None:
+        if is_reserved(word, self.home[0].text):
+            raise Hidden(why.RESERVED.of(word))
 
     def _snippet(self, snippet: Snippet, values: list[Text]) -> Text:
         """The user's own text, with its local variables bound in front of it."""
@@ -202,8 +212,11 @@ class Speller:
 
     def _check(self, span: s.Span, expr: s.Expr, origin: Scope, bound: Sequence[str]) -> None:
         """Raise unless the text means here what it meant at `origin`."""
-        if not any(span.source is it for it in self.home) and _needs_preprocessor(expr):
-            raise Hidden(why.PREPROCESSOR)
+        if not any(span.source is it for it in self.home):
+            if _needs_preprocessor(expr) or any(bare_patterns.find(f"let {span.text}")):
+                raise Hidden(why.PREPROCESSOR)
+            for word in tokens(span.text):
+                self._check_word(word.text)
         for obstacle in obstacles(span, expr, origin, bound, Env(self.scope, self.shadowed)):
             raise Hidden(obstacle)
         self.used.update(name for name in s.free_names(expr) if name not in bound)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .... import reasons as why
 from ....core.terms import Con, Opaque, Symbol, Var, placeholder
+from ..scopes.records import labels_of, may_be_mutable
 from ..scopes.scope import Constructor, Global, Label, Scope
 from ..syntax.nodes import LIST, PREPEND, TUPLE, Path
 from .values import (
@@ -40,8 +41,8 @@ def construct(path: Path, parts: list[Value], scope: Scope, typed: bool = True) 
 def record(fields: list[tuple[Path, Value]], scope: Scope) -> Value:
     fields = sorted(fields, key=lambda field: field[0][-1])
     module = max((path[:-1] for path, _ in fields), key=len)
-    labels = tuple(scope.resolve(Label, (*module, path[-1])) for path, _ in fields)
-    if any(label.mutable for label in labels):
+    labels = labels_of(scope, module, [path[-1] for path, _ in fields])
+    if labels is None:
         raise Stuck(why.MUTABLE)
     name = "{" + ";".join(path[-1] for path, _ in fields) + "}"
     return Data(Symbol(name, labels), tuple(pure(value) for _, value in fields))
@@ -51,8 +52,8 @@ def field_of(value: Value, name: str, scope: Scope) -> Value:
     if isinstance(value, Data) and name in (names := value.symbol.name[1:-1].split(";")):
         return value.args[names.index(name)]
     pure(value)
-    label = scope.resolve(Label, (name,))
-    raise (Stuck if label.mutable or scope.has_rivals(label) else Harmless)(why.UNKNOWN_FIELD)
+    doubtful = may_be_mutable(scope, name) or scope.has_rivals(scope.resolve(Label, (name,)))
+    raise (Stuck if doubtful else Harmless)(why.UNKNOWN_FIELD)
 
 
 def inject(inj: Global, value: Value) -> Value:

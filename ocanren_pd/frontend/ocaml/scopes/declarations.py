@@ -53,11 +53,14 @@ def declare(
 ) -> Members:
     """The types, constructors and labels of a declaration. Injection makes every field logical."""
     members: Members = {}
+    records: dict[Node | None, dict[str, Label]] = {}
     for (kind, name), node in _declarations(tree, item):
         entity = members[kind, name] = kind((*path, name))
         if isinstance(entity, Label):
             entity.mutable = node.children[0].type == "mutable"
             entity.position = node.start_byte
+            entity.record = records.setdefault(node.parent, {})
+            entity.record[name] = entity
         elif isinstance(entity, Type):
             entity.labelled = "->" in tree.text(node) and has_labels(tree, node, scope)
         elif isinstance(entity, Constructor):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from .dune.flags import preprocessing
 from .dune.modules import STDLIB_MODULES, Files, Name, module_name
 from .dune.workspace import Stanza, Workspace
 from .modules import Elaborator, Item
+from .records import RECORDS, Records
 from .scope import LIBRARY, UNREAD, Global, Members, Module, Scope, Unread, empty_scope, structure
 
 
@@ -51,7 +53,7 @@ class Project:
         for folder in reading.include:
             if not os.path.isdir(folder):
                 raise Error("this folder, given with -I, does not exist", Location(str(folder)))
-        self._input = source.path
+        self._input, self._text = source.path, source.text
         included = [absolute(it) for it in reading.include if reading.read is None]
         self._builds = {it: origin for it in included if (origin := _source_of(it))}
         self._workspace = Workspace(DuneTree(reading.read), included, absolute(source.path))
@@ -106,8 +108,20 @@ class Project:
                     members[key] = module
             for other in found:
                 members |= self._exported(other)
+            members[RECORDS] = Records((), texts=cache(partial(self._texts, [stanza, *found])))
             self._scopes[stanza] = empty_scope().define(stdlib.members | members | library())
         return self._scopes[stanza]
+
+    def _texts(self, stanzas: list[Stanza]) -> list[str]:
+        """Of all the files that these stanzas may get a type from."""
+        texts = [self._text]
+        for stanza in (*stanzas, *self._workspace.offered(stanzas[0])):
+            for name, files in stanza.modules.items():
+                for file in (self._built(it) for it in files[(stanza, name) == self._own :] if it):
+                    with suppress(Error):
+                        if self._workspace.tree.has(file):
+                            texts.append(sources.load(str(file), force=True).text)
+        return texts
 
     def _exported(self, stanza: Stanza) -> Members:
         """A library's modules as other libraries see them."""

@@ -64,6 +64,7 @@ class Constructor(Entity):
 class Label(Entity):
     mutable: bool = True
     position: int = 0  # it grows in the order of a record's declaration, which is that of memory
+    record: dict[str, Label] = field(default_factory=dict)  # all the labels of its declaration
 
 
 @dataclass(eq=False, slots=True)
@@ -218,11 +219,15 @@ class Scope:
         """The last definition that we can see, whatever may have been opened since."""
         return next(self._definitions((kind, name)), (0, None))[1]
 
+    def namesakes(self, kind: type[Kind], name: str) -> list[Kind]:
+        """Every definition that we can see, newest first."""
+        return [it for _, it in self._definitions((kind, name)) if isinstance(it, kind)]
+
     def has_rivals(self, entity: Entity) -> bool:
         """Whether another of the user's constructors or labels has the name of `entity`."""
         return any(
             other is not entity and not (isinstance(other, Constructor) and other.library)
-            for _, other in self._definitions((type(entity), entity.path[-1]))
+            for other in self.namesakes(type(entity), entity.path[-1])
         )
 
     def opens_unread(self) -> bool:

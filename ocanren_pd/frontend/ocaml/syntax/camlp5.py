@@ -35,6 +35,7 @@ class Masked:
     quoted: dict[int, Quoted] = field(default_factory=dict)  # by the offset of the keyword
     injected: set[int] = field(default_factory=set)  # where the `type` of `ocanren type` stands
     derived: set[int] = field(default_factory=set)  # and that of `@type`
+    joints: dict[int, str] = field(default_factory=dict)  # see `bare_patterns.py`
     found: bool = False
     directive: Token | None = None  # the first of cppo's
     escape: Token | None = None  # the first escape character outside strings and comments

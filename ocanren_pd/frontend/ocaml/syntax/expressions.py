@@ -8,6 +8,7 @@ from tree_sitter import Node
 
 from .... import reasons as why
 from . import nodes as s
+from .bare_patterns import joined
 from .forms import delayed, with_wildcards
 from .literals import literal
 from .nodes import Expr, Pattern, Span
@@ -218,7 +219,9 @@ def _bare_form(tree: Tree, node: Node) -> bool:
 
 
 def _function(tree: Tree, span: Span, node: Node) -> Expr:
-    params = tuple(_param(tree, part) for part in parts(node) if part.type == "parameter")
+    written = [part for part in parts(node) if part.type == "parameter"]
+    starts = [tree.span(it).start for it in written]
+    params = joined(tree.masked, [_param(tree, it) for it in written], starts)
     body = expression(tree, field(node, "body"))
     if not params:
         body.annotated |= node.child_by_field_name("type") is not None

@@ -12,6 +12,7 @@ from ....errors import Error
 from ....files.lexer import KEYWORDS
 from ....files.source import Source
 from ..settings import Syntax
+from . import bare_patterns
 from . import nodes as s
 from .camlp5 import mask
 from .nodes import Span
@@ -56,6 +57,8 @@ class Tree:
             message = "syntax error: this is a colour code, as pasted from a terminal"
             raise Error(message, self.source.locate(escape.start, escape.end))
         self.root = _parser(interface).parse(bytes(self.masked.text)).root_node
+        if self.root.has_error and bare_patterns.hide(self.masked, span.text, span.start):
+            self.root = _parser(interface).parse(bytes(self.masked.text)).root_node
         self.syntax: Syntax | None = syntax or ("camlp5" if self.masked.found else None)
 
     def span(self, node: Node) -> Span:
