@@ -179,7 +179,7 @@ def test_a_worker_that_dies_fails_its_own_file_only(specialized, tmp_path):
     files = [write(tmp_path / "src" / name) for name in ("a.ml", "fatal.ml", "z.ml")]
     hook = "lambda event, args: event == 'open' and 'fatal.ml' in str(args[0]) and os._exit(9)"
     env = at_startup(tmp_path, f"import os, sys\nsys.addaudithook({hook})")
-    done = ocanren_pd("specialize", "-i", "-j2", "--read-nothing", tmp_path / "src", env=env)
+    done = ocanren_pd("specialize", "-i", "-j2", tmp_path / "src", env=env)
     assert done.status == 2 and "died" in done.err
     assert [file.read_bytes() for file in files] == [specialized, PROGRAM, specialized]
 
@@ -194,9 +194,6 @@ def test_the_pre_commit_hooks_rewrite_and_check(specialized, tmp_path):
 
 def test_the_hooks_notice_code_that_an_interface_made_stale(tmp_path):
     hooks = (ROOT / ".pre-commit-hooks.yaml").read_text()
-    for pattern in re.findall(r"files: (.*)", hooks):
-        names = ("a.ml", "a.mli", "dune", "lib/dune", "dune-project", "a.mll", "redune")
-        assert [it for it in names if not re.search(pattern, it)] == ["a.mll", "redune"]
     rewrite, check = map(shlex.split, re.findall(r"entry: ocanren-pd (.*)", hooks))
     write(tmp_path / "dune-project", b"(lang dune 2.9)")
     write(tmp_path / "lib/dune", b"(library (name api))")

@@ -44,13 +44,18 @@ def attempt(
     return Change(path, before, result.output, result.report)
 
 
-def find(args: argparse.Namespace, affected: bool = False) -> tuple[list[str], int]:
+def find(
+    args: argparse.Namespace, affected: bool = False, refresh: bool = False
+) -> tuple[list[str], int]:
     """The files to rewrite, and the exit code so far."""
     from ..files import finding
 
     if "-" in args.paths:
         raise Error("standard input cannot be rewritten in place")
-    found, errors = (finding.affected if affected else finding.find)(args.paths, args.exclude)
+    if affected or refresh:
+        found, errors = finding.affected(args.paths, args.exclude, [os.curdir] * refresh)
+    else:
+        found, errors = finding.find(args.paths, args.exclude)
     for error in errors:
         console.say(str(error))
     return found, console.FAILED if errors else console.OK

@@ -22,7 +22,7 @@ SUMMARY = "specialize the relations in OCaml files"
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "paths",
-        nargs="+",
+        nargs="*",
         metavar="PATH",
         help="one file, or - for standard input; files and folders with -i, --check or --diff",
     )
@@ -33,6 +33,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--affected",
         action="store_true",
         help="the paths have changed: also take their projects' files that hold generated code",
+    )
+    parser.add_argument(
+        "--refresh",
+        action="store_true",
+        help="--affected, with the generated code of the whole working folder; it needs no PATH",
     )
     parser.add_argument(
         "-v", "--verbose", action="store_true", help="say what was done to each entry, and why"
@@ -50,6 +55,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     many = args.in_place or args.check or args.diff
+    if not (args.paths or args.refresh):
+        raise Error("specialize needs a PATH")
+    if not many and args.refresh:
+        raise Error("--refresh needs -i, --check or --diff")
     if many and args.output is not None:
         raise Error("-o does not go with -i, --check or --diff")
     if not many and (args.affected or args.exclude):
@@ -99,7 +108,7 @@ def _one(rewrite: Rewrite, options: Options, args: argparse.Namespace) -> tuple[
 
 
 def _many(rewrite: Rewrite, options: Options, args: argparse.Namespace) -> tuple[int, list[Change]]:
-    paths, status = batch.find(args, args.affected)
+    paths, status = batch.find(args, args.affected, args.refresh)
     if options.goals and len(paths) != 1:
         raise Error(f"--goal adds a relation to one file, and there are {len(paths)}")
     changes = []

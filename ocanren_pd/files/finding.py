@@ -30,11 +30,16 @@ def find(paths: Iterable[str], excluded: Sequence[str] = ()) -> tuple[list[str],
     return list(found.values()), errors
 
 
-def affected(paths: Sequence[str], excluded: Sequence[str] = ()) -> tuple[list[str], list[Error]]:
-    """As `find`, for paths that changed. It adds their projects' files that hold generated code."""
+def affected(
+    paths: Sequence[str], excluded: Sequence[str] = (), folders: Sequence[str] = ()
+) -> tuple[list[str], list[Error]]:
+    """As `find`, for paths that changed. It adds the files that hold generated code.
+
+    Those are looked for in the projects of the paths, and in `folders`.
+    """
     tree, here = DuneTree(), Path.cwd()
     named: list[str] = []
-    roots: dict[str, None] = {}
+    roots = dict.fromkeys(folders)
     for path in paths:
         start = absolute(path) if os.path.isdir(path) else absolute(path).parent
         inside = [it for it in tree.upward(start) if it.is_relative_to(here)] or [start]
