@@ -48,10 +48,10 @@ def specialized(text, **options):
 
 
 def generated(text, name, strategy="conspd"):
-    """The code that replaces `name`, on one line."""
+    """The code that replaces `name`, on one line, spelt as where the siblings are known."""
     output, _ = specialized(text, strategy=strategy, only=[name])
     found = re.search(rf"if false then {name}\b.*?else(.*?)\[@@ocaml", output, re.DOTALL)
-    return " ".join(found[1].split())
+    return " ".join(found[1].replace("OCanren.Fresh", "Fresh").split())
 
 
 def undelayed(code):

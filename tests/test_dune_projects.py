@@ -162,10 +162,10 @@ def test_only_the_unread_module_that_matters_is_named(tmp_path):
 
 
 @pytest.mark.parametrize("dune", ["(library (name a)", "(* -*- tuareg -*- *)", "(include dune)"])
-def test_under_a_dune_file_that_we_cannot_read_siblings_are_called_by_name(project, dune):
+def test_under_a_dune_file_that_we_cannot_read_nothing_is_rewritten(project, dune):
     write(project / "sibling_over_open/dune", dune.encode())
     result = specialize(project / "sibling_over_open/main.ml")
-    assert "!!5" not in generated(result.output) and "dune may open" in result.report.advice[0]
+    assert not generated(result.output) and "its dune file" in result.report.warnings[0][1]
 
 
 @pytest.mark.parametrize(

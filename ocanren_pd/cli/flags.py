@@ -159,4 +159,5 @@ def options(args: argparse.Namespace) -> Options:
         native=bool(given.get("native")),
         keep_order=bool(given.get("keep_order")),
         modes=tuple(given.get("modes") or ()),
+        then=given.get("then"),
     )

@@ -15,7 +15,7 @@ _NO_RELATIONS = STDLIB_MODULES | {"GT", "Tester", "Unix", "Str", "OCanren", "Min
 
 def advice(reader: Reader) -> Iterator[str]:
     project = reader.project
-    if not (reader.entries or reader.goals):
+    if not (reader.entries or reader.goals) or project.obstacle:
         return
     if project.stanza.doubt:
         yield f"dune may open modules that we cannot see, because {project.stanza.doubt}"

@@ -74,6 +74,8 @@ class OcamlUnit:
         is_goal = any(entry is it for it in self.reader.goals)
         if self.only and not (is_goal or _is_named(entry, self.only)):
             raise why.Refusal(why.NOT_NAMED)
+        if obstacle := self.reader.project.obstacle:
+            raise why.Refusal(why.BUILD.of(obstacle))
         if self.reader.occurs_check_off:
             raise why.Refusal(why.NO_OCCURS_CHECK)
         if self.reader.uses_minikanren:

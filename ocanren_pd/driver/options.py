@@ -29,6 +29,7 @@ class Options:
     native: bool = False  # compile to OCaml functions, behind the same OCanren interface
     keep_order: bool = False  # native, with the answers in the order that they had
     modes: Sequence[str] = ()  # directions to compile for, such as "evalo in in out"
+    then: str | None = None  # the command that `pp` passes the result through
 
     def __post_init__(self) -> None:
         if self.keep_order and self.strategy != "auto":
@@ -40,4 +41,4 @@ class Options:
 
 
 def reading(options: Options) -> Reading:
-    return Reading(options.syntax, options.include, options.read)
+    return Reading(options.syntax, options.include, options.read, options.then)

@@ -1,6 +1,6 @@
 """A tree of folders as dune sees it: which folders count, and which stanzas apply in each.
 
-`dune describe` is not asked: it cannot run inside a build, and it needs every library installed.
+docs/dune-projects.md says why dune itself is not asked.
 All paths here are absolute.
 """
 
@@ -43,10 +43,13 @@ class DuneTree:
         return os.path.isfile(file) if self.declared is None else file in self.declared
 
     def read(self, file: Path) -> list[Sexp]:
+        return parse(self.text(file))
+
+    def text(self, file: Path) -> str:
         if not self.has(file):
             raise Unknowable(f"{file.name} is not among the sources")
         try:
-            return parse(file.read_text(encoding="latin-1").removeprefix("\xef\xbb\xbf"))
+            return file.read_text(encoding="latin-1").removeprefix("\xef\xbb\xbf")
         except OSError as error:
             raise Unknowable(f"{file.name}: {error.strerror}") from None
 

@@ -65,6 +65,12 @@ def obstacles(
         yield why.NEEDS_TYPE.of("an object, a coercion or a packed module")
 
 
+def module_names(span: s.Span) -> list[str]:
+    """Those that the text starts a path with."""
+    words = [word for word in tokens(span.text) if word.kind != "comment"]
+    return [name for kind, name in _members(words) if kind is Module]
+
+
 def _members(words: Sequence[Token]) -> Iterator[tuple[type[Entity], str]]:
     """The unqualified names that may be other than values."""
     texts = ["", "", *[word.text for word in words], ""]

@@ -30,7 +30,7 @@ from ...frontend.ocaml.scopes.scope import Entity, Global, Label, Scope
 from ...frontend.ocaml.syntax import bare_patterns
 from ...frontend.ocaml.syntax import nodes as s
 from ..templates import VERBATIM_NEWLINE
-from .moving import obstacles
+from .moving import module_names, obstacles
 from .names import is_reserved
 
 _STD = {"Cons": "Std.%", "Nil": "Std.nil", "O": "Std.Nat.zero", "S": "Std.Nat.succ"}
@@ -50,6 +50,7 @@ class Speller:
         self.scope = place.scope
         self.shadowed = place.locals
         self.home = reader.sources
+        self.heads = reader.project.heads
         self.constants = reader.evaluator.constants
         self.used: set[str] = set()
         self.words = reader.words
@@ -175,6 +176,7 @@ class Speller:
                 for path in (full[start:] for start in reversed(range(len(full))))
                 if not (kind is Global and len(path) == 1 and path[0] in self.shadowed)
                 and self.scope.resolve(kind, path) is entity
+                and (len(path) == 1 or self.heads.is_safe(path[0], self.scope))
             ]
             self._paths[entity] = valid[0] if valid else None
         return self._paths[entity]
@@ -217,6 +219,9 @@ class Speller:
                 raise Hidden(why.PREPROCESSOR)
             for word in tokens(span.text):
                 self._check_word(word.text)
+            for name in module_names(span):
+                if not self.heads.is_safe(name, self.scope):
+                    raise Hidden(why.DEPENDENCY.of(name))
         for obstacle in obstacles(span, expr, origin, bound, Env(self.scope, self.shadowed)):
             raise Hidden(obstacle)
         self.used.update(name for name in s.free_names(expr) if name not in bound)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from ... import reasons as why
 from ...core.goals import Barrier
-from ...errors import Error
+from ...errors import Error, Location
 from ...files.lexer import tokens
 from ...files.source import Source, decoded, load
 from .entries import damage
@@ -50,6 +50,9 @@ class Reader:
         texts = [goal.strip() for goal in (*source.stored_goals, *goals)]
         named = {re.split(r"[^\w']", text)[0]: text for text in texts}
         self.goals = [self._typed.add(text) for text in named.values()]
+        if (self.entries or self.goals) and (obstacle := self.project.obstacle):
+            message = f"left as it is, because {obstacle}"
+            self.project.warnings.append((Location(source.path), message))
 
     def _entries(self, item: Item) -> Iterator[Entry]:
         for value in item.values:

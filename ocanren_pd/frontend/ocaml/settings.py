@@ -11,3 +11,4 @@ class Reading(NamedTuple):
     syntax: Syntax | None = None
     include: Sequence[str | PathLike[str]] = ()
     read: Sequence[str | PathLike[str]] | None = None
+    then: str | None = None

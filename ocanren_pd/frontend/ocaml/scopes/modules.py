@@ -31,6 +31,7 @@ from .scope import (
     Scope,
     Signature,
     Unread,
+    bound,
     include,
     listed,
     structure,
@@ -133,20 +134,20 @@ class Elaborator:
     def _values(self, item: Node, scope: Scope, path: s.Path) -> tuple[Members, Scope]:
         if item.children[1].type == "%":  # `let%test`, which a ppx may turn into anything
             return self._define(self._opaque_names(item, path), scope)
-        recursive, bound = bindings(self.tree, item)
+        recursive, group = bindings(self.tree, item)
         defined = [
             Global((*path, name), binding=binding, recursive=recursive)
-            for binding in bound
+            for binding in group
             for name in binding.pattern.names()
         ]
         members, after = self._define({(Global, it.path[-1]): it for it in defined}, scope)
         inside = after if recursive else scope
         for entity in defined:
             entity.scope = inside
-        values = tuple(binding.value for binding in bound)
+        values = tuple(binding.value for binding in group)
         mark_labelled(self.tree, item, values, scope)
         span = self.tree.with_attributes(item)
-        marks = tuple(name for binding in bound for name in binding.attributes)
+        marks = tuple(name for binding in group for name in binding.attributes)
         self.items.append(Item(span, values, inside, tuple(defined), after, marks))
         return members, after
 
@@ -169,8 +170,8 @@ class Elaborator:
         return members | functions, scope.define(functions)
 
     def _modules(self, item: Node, scope: Scope, path: s.Path) -> tuple[Members, Scope]:
-        bound = [part for part in parts(item) if part.type == "module_binding"]
-        names = [self.tree.text(binding.children[0]) for binding in bound]
+        group = [part for part in parts(item) if part.type == "module_binding"]
+        names = [self.tree.text(binding.children[0]) for binding in group]
         unknown: Members = {(Module, name): Module((*path, name), known=False) for name in names}
         recursive = any(child.type == "rec" for child in item.children)
         if recursive:
@@ -178,11 +179,12 @@ class Elaborator:
         known = len(self.errors)
         modules: Members = {
             (Module, name): self._functor(binding, parts(binding), scope, (*path, name))
-            for name, binding in zip(names, bound, strict=True)
+            for name, binding in zip(names, group, strict=True)
         }
         if item.has_error and len(self.errors) == known:
             self._damaged(item, path)
-        return self._define(unknown if recursive else modules, scope)
+        defined = unknown if recursive else modules
+        return defined, scope.define(bound(defined))
 
     def _functor(self, node: Node, rest: list[Node], scope: Scope, path: s.Path) -> Module:
         """A module binding or a `functor`, with the parameters in `rest` still to be given."""
@@ -195,7 +197,7 @@ class Elaborator:
         def instance(elaborator: Elaborator, argument: Module, result: s.Path) -> Module:
             name = self.tree.text(parameter.children[1])
             seen = self._constrained(argument, parameter, scope, argument.path, seal=False)
-            inner = Scope(scope).define({(Module, name): seen})
+            inner = Scope(scope).define(bound({(Module, name): seen}))
             return elaborator._functor(node, rest[rest.index(parameter) + 1 :], inner, result)
 
         # Once with the parameter opaque, for the relations to rewrite; then anew for each use.

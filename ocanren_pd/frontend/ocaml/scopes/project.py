@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 
 from ....errors import Error, Location
@@ -15,10 +15,13 @@ from ..settings import Reading, Syntax
 from ..syntax import nodes as s
 from ..syntax.tree import Tree, parts
 from .declarations import restrict, signature
-from .dune.flags import preprocessing
 from .dune.modules import STDLIB_MODULES, Files, Name, module_name
-from .dune.workspace import Stanza, Workspace
+from .dune.preprocessors import of_command
+from .dune.reuse import other_use
+from .dune.stanza import Stanza
+from .dune.workspace import Workspace
 from .modules import Elaborator, Item
+from .ocamldep import Heads
 from .records import RECORDS, Records
 from .scope import LIBRARY, UNREAD, Global, Members, Module, Scope, Unread, empty_scope, structure
 
@@ -65,8 +68,31 @@ class Project:
     def elaborate(self, source: Source) -> Unit:
         return self._elaborate(source, self.stanza, self._workspace.own, ())
 
+    @cached_property
+    def obstacle(self) -> str:
+        """Why what we would write into the input may not mean what we take it to."""
+        tree = self._workspace.tree
+        if obstacle := self._workspace.obstacle(*self._own):
+            return obstacle
+        then = None if self.reading.syntax else self.reading.then
+        if then and (unknown := of_command(then).unknown):
+            return f"--then has {unknown}, which we do not know; --syntax would vouch for it"
+        if tree.declared is None and (other := other_use(tree, absolute(self._input))):
+            return f"{self._shown(other)} has it compiled elsewhere too, where names may differ"
+        return ""
+
+    @cached_property
+    def heads(self) -> Heads:
+        """For the code that we write into the input."""
+        stanza, name = self._own
+        siblings = self._siblings(stanza, name)
+        taken = {part for it in (name, *stanza.modules, (stanza.wrapper or "",)) for part in it}
+        outside = Scope(self._around(stanza)).define(siblings)
+        complete = self._workspace.tree.declared is None and not stanza.doubt
+        return Heads(self._text, outside, siblings, taken, complete)
+
     def _elaborate(self, source: Source, stanza: Stanza, name: Name, path: s.Path) -> Unit:
-        preprocessor = preprocessing(stanza.fields, name[-1])
+        preprocessor = self._workspace.preprocessing(stanza, name)
         flag = self.reading.syntax if stanza is self.stanza else None
         tree = Tree(_whole(source), flag)
         tree.syntax = tree.syntax or _evident_syntax(tree) or preprocessor.syntax
@@ -74,13 +100,16 @@ class Project:
         elaborator = Elaborator(tree, defines, unread=self.unread, instances=self.instances)
         return Unit(elaborator, *elaborator.structure(tree.root, self._scope(stanza, name), path))
 
-    def _scope(self, stanza: Stanza, name: Name) -> Scope:
-        """At the top of a module, in the order of the compiler's command line."""
+    def _siblings(self, stanza: Stanza, name: Name) -> Members:
         siblings: Members = {}
         for depth in range(len(name)):
             siblings |= self._members(stanza, name[:depth])
             siblings.pop((Module, name[depth]), None)
-        siblings = {key: it for key, it in siblings.items() if key not in library()}
+        return {key: it for key, it in siblings.items() if key not in library()}
+
+    def _scope(self, stanza: Stanza, name: Name) -> Scope:
+        """At the top of a module, in the order of the compiler's command line."""
+        siblings = self._siblings(stanza, name)
         scope = Scope(self._around(stanza)).define(siblings)
         for opened in stanza.opens:
             path = tuple(opened.split("."))
@@ -99,18 +128,33 @@ class Project:
             offered: Members = {}
             for other in reversed(self._workspace.offered(stanza)):
                 offered |= self._exported(other)
-            found, missing = self._workspace.dependencies(stanza)
+            sight = self._workspace.sight(stanza)
+            found, missing, possible = sight
             # Only a library that the stanza names hides one of the standard modules.
             hiding = STDLIB_MODULES.intersection(module_name(it.split(".")[-1]) for it in missing)
             members: Members = {(Module, it): Module((it,), known=False) for it in sorted(hiding)}
+            if strangers := sight.strangers or ["dune"] * bool(stanza.doubt):
+                why = f"{strangers[0]} may provide another module of that name"
+                for key in (it for it in stdlib.members if it[0] is Module):
+                    members.setdefault(key, self._unsure(key[1], f"{why}; write Stdlib.{key[1]}"))
             for key, module in offered.items():
                 if key[1] in hiding or key[1] not in STDLIB_MODULES or not stanza.fields:
                     members[key] = module
             for other in found:
                 members |= self._exported(other)
+            for other in possible:
+                why = f"only a build can tell whether dune selects the library {other.name}"
+                members |= {key: self._unsure(key[1], why) for key in self._exported(other)}
             members[RECORDS] = Records((), texts=cache(partial(self._texts, [stanza, *found])))
             self._scopes[stanza] = empty_scope().define(stdlib.members | members | library())
         return self._scopes[stanza]
+
+    def _unsure(self, name: str, why: str) -> Module:
+        def load() -> Members:
+            self.withheld[name] = why
+            return {UNREAD: Unread((name,))}
+
+        return Module((name,), load=load)
 
     def _texts(self, stanzas: list[Stanza]) -> list[str]:
         """Of all the files that these stanzas may get a type from."""
@@ -189,14 +233,29 @@ class Project:
         tree = self._workspace.tree
         if stanza.doubt:
             return f"{self._shown(stanza.folder / 'dune')} does not tell enough: {stanza.doubt}"
-        if preprocessing(stanza.fields, name[-1]).foreign:
-            return "its preprocessor is a command that we do not know"
+        if obstacle := self._workspace.obstacle(stanza, name):
+            return obstacle
+        if stanza is not self.stanza and (obstacle := self._difference(stanza)):
+            return obstacle
         absent = [it for it in files if it and not tree.has(it)]
         if tree.declared is not None and (absent or not any(files)):
             return "name its file with --read"
+        if not any(files) and (stanza, name) != self._own:
+            return "its source is not OCaml, or dune makes it anew"
         if absent:
             build = self._shown(tree.upward(stanza.folder)[-1] / "_build" / "default")
             return f"a rule makes {self._shown(absent[0])}, so build it and pass -I {build}"
+        return ""
+
+    def _difference(self, library: Stanza) -> str:
+        """Why a library's code may not stand in the input."""
+        if self.stanza.doubt:
+            return "another module may hide it"
+        if library.fields and library.switches != self.stanza.switches:
+            flags = sorted(frozenset().union(*library.switches, *self.stanza.switches))
+            return f"its stanza and this one differ in {' or '.join(flags)}"
+        if lacking := self._workspace.out_of_sight(library):
+            return f"its code needs libraries that this stanza does not list: {' '.join(lacking)}"
         return ""
 
     def _built(self, file: Path) -> Path:

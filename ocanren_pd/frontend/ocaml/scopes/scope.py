@@ -81,6 +81,11 @@ class Signature(Entity):
 
 
 @dataclass(eq=False, slots=True)
+class Bound(Entity):
+    """Marks a module name that the text around binds, as opposed to one that an `open` brings."""
+
+
+@dataclass(eq=False, slots=True)
 class Unread(Entity):
     """Stands for the members of a module that we cannot read."""
 
@@ -168,6 +173,11 @@ class Module(Entity):
         return found
 
 
+def bound(modules: Members) -> Members:
+    """What the scope gains where the text itself gives `modules` their names."""
+    return modules | {(Bound, name): Bound((name,)) for _, name in modules}
+
+
 def structure(path: Path, members: Members) -> Module:
     return Module(path, _members=members)
 
@@ -201,7 +211,7 @@ class Scope:
         """Inside `let open path in`, or `let module alias = path in`."""
         if (path, alias) not in self._inner:
             module = self.resolve(Module, path)
-            members: Members = {(Module, alias): module} if alias else module.members
+            members = bound({(Module, alias): module}) if alias else module.members
             self._inner[path, alias] = Scope(self).define(members)
         return self._inner[path, alias]
 

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from .....files.dune_tree import DuneTree, absolute
-from .....files.sexp import Sexp, atoms, fields, matches, named
+from .....files.dune_tree import DuneTree
+from .....files.sexp import Unknowable, atoms, matches, named
+from . import rules
 
 Name: TypeAlias = tuple[str, ...]  # longer than one under `(include_subdirs qualified)` only
 
@@ -18,7 +19,6 @@ _STDLIB = """Arg Array ArrayLabels Atomic Bigarray Bool Buffer Bytes BytesLabels
     Printf Queue Random Repr Result Scanf Semaphore Seq Set Stack StdLabels Stdlib Stream String
     StringLabels Sys Type Uchar Unit Weak"""
 STDLIB_MODULES = frozenset(_STDLIB.split())
-_WRITING = ("with-stdout-to", "with-stderr-to", "with-outputs-to", "write-file")
 
 
 class Files(NamedTuple):
@@ -66,14 +66,22 @@ def prefix_in(tree: DuneTree, root: Path, folder: Path) -> Name:
 def group_modules(tree: DuneTree, root: Path) -> dict[Name, Files]:
     """What `:standard` stands for in the stanzas of `root`."""
     found: dict[Name, Files] = {}
-    pending = [root]
-    while pending:
-        folder = pending.pop()
+    for folder in group_folders(tree, root):
+        prefix = prefix_in(tree, root, folder)
         files = [*_made(tree, folder), *sources(tree, folder)]
-        found |= by_module(files, prefix_in(tree, root, folder))
-        if _mode(tree, root) not in ("", "no"):
-            pending += [it for it in tree.children(folder) if group_root(tree, it) == root]
+        found |= by_module(files, prefix)
+        unreadable = [it.name for it in files if it.suffix in (".re", ".rei")]
+        stale = [it for it in rules.promoted(tree, folder) if tree.has(folder / it)]
+        for name in unreadable + [it for it in stale if it.endswith((".ml", ".mli"))]:
+            found[(*prefix, module_name(name))] = Files()
     return found
+
+
+def group_folders(tree: DuneTree, root: Path) -> list[Path]:
+    folders = [root]
+    for folder in folders if _mode(tree, root) not in ("", "no") else ():
+        folders += [it for it in tree.children(folder) if group_root(tree, it) == root]
+    return folders
 
 
 def _mode(tree: DuneTree, folder: Path) -> str:
@@ -81,36 +89,23 @@ def _mode(tree: DuneTree, folder: Path) -> str:
     return "".join(atoms(modes[0])) if modes else ""
 
 
-def _made(tree: DuneTree, folder: Path) -> Iterator[Path]:
+def _made(tree: DuneTree, folder: Path, within: tuple[Path, ...] = ()) -> Iterator[Path]:
     """The files that the folder's rules make. For a plain copy, its original."""
-    stanzas = tree.stanzas(folder)
-    names = [name for rule in named(stanzas, "rule") for name in _targets(rule)]
-    for kinds, suffixes in (["ocamllex"], [".ml"]), (["ocamlyacc", "menhir"], [".ml", ".mli"]):
-        for body in named(stanzas, *kinds):
-            given = fields(body)
-            stems = atoms(given.get("merge_into") or given.get("modules") or body)
-            names += [stem + suffix for stem in stems for suffix in suffixes]
-    for stanza in stanzas:
-        for select in named(fields(stanza).get("libraries", []), "select"):
-            names += atoms(select[:1])
-    yield from (folder / name for name in names if name.count(".") == 1 and "%" not in name)
-    for body in named(stanzas, "copy_files", "copy_files#"):
-        for glob in atoms(fields(body).get("files", body))[:1]:
-            root = str(tree.project(folder)[-1])
-            pattern = absolute(folder / glob.replace("%{project_root}", root))
-            yield from (
-                it for it in sources(tree, pattern.parent) if matches(pattern.name, it.name)
-            )
+    yield from (
+        folder / it for it in rules.made(tree, folder) if it.count(".") == 1 and "%" not in it
+    )
+    for glob, certain in rules.copies(tree, folder):
+        if glob and glob.parent not in within:
+            origin = glob.parent
+            stale = rules.promoted(tree, origin)
+            for file in (*_made(tree, origin, (*within, folder)), *sources(tree, origin)):
+                if matches(glob.name, file.name):
+                    yield file if certain and file.name not in stale else folder / file.name
 
 
-def _targets(action: Sexp) -> list[str]:
-    match action:
-        case str():
-            return []
-        case ["target" | "targets", *names]:
-            return atoms(names)
-        case ["copy" | "copy#", _, str(name)]:
-            return [name]
-        case [head, str(name), *rest] if head in _WRITING:
-            return [name, *_targets(rest)]
-    return [name for part in action for name in _targets(part)]
+def check_listed(tree: DuneTree, root: Path) -> None:
+    """Raises `Unknowable` if the stanzas of `root` may have modules that we do not list."""
+    for folder in group_folders(tree, root):
+        computed = any("%" in it and ".ml" in it for it in rules.made(tree, folder))
+        if computed or not all(glob for glob, _ in rules.copies(tree, folder)):
+            raise Unknowable("a variable decides which files are made or copied")

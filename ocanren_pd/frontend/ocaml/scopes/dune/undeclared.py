@@ -7,7 +7,8 @@ from pathlib import Path
 
 from .....files.dune_tree import DESCRIPTIONS, DuneTree, absolute
 from .modules import STDLIB_MODULES, group_root, module_name
-from .workspace import Stanza, Workspace
+from .stanza import Stanza
+from .workspace import Workspace
 
 
 def needed(
@@ -16,12 +17,16 @@ def needed(
     """Each cause with its files. All paths are in the source tree; `used` were actually read."""
     tree, seen = DuneTree(), DuneTree(declared)
     whole = Workspace(tree, (), absolute(file))
-    libraries = whole.dependencies(whole.home)[0]
+    libraries = whole.sight(whole.home).found
     causes: list[tuple[str, list[Path]]] = []
     for path in map(absolute, (file, *used)):
-        actual = Workspace(tree, (), path).home
+        around, told_of = Workspace(tree, (), path), Workspace(seen, (), path)
+        actual = around.home
         files = _descriptions(tree, path.parent)
-        if actual.opens and actual.opens != Workspace(seen, (), path).home.opens:
+        obstacle = around.obstacle(actual, around.own)
+        if obstacle and not told_of.home.fields and not _runs_us(actual):
+            causes.append((f"as to {path.name}, {obstacle}", files))
+        if actual.opens and actual.opens != told_of.home.opens:
             causes.append((f"dune opens {', '.join(actual.opens)} in {path.name}", files))
         if actual.fields and (module_name(path.name),) not in whole.home.modules:
             files = files + _descriptions(tree, absolute(file).parent)
@@ -38,6 +43,11 @@ def needed(
         if lacking := [it for it in dict.fromkeys(files) if not seen.has(it) and it not in told]:
             told.update(lacking)
             yield cause, lacking
+
+
+def _runs_us(stanza: Stanza) -> bool:
+    """As its preprocessor, which gives us the output of the commands before."""
+    return "ocanren-pd" in " ".join(stanza.words("preprocess"))
 
 
 def _names(stanza: Stanza, workspace: Workspace) -> list[str]:

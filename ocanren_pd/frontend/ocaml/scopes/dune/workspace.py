@@ -1,43 +1,30 @@
-"""The stanzas that compile modules, and the libraries that each of them sees."""
+"""The stanzas that compile modules, and the one that compiles the input."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from .....files.dune_tree import DuneTree, absolute
 from .....files.sexp import Fields, Sexp, Unknowable, atoms, fields, named, ordered_set
-from . import flags
+from . import flags, modelled
+from .libraries import Sight, out_of_sight, sight
 from .modules import (
     Files,
     Name,
     by_module,
+    check_listed,
+    group_folders,
     group_modules,
     group_root,
     module_name,
     prefix_in,
     sources,
 )
+from .preprocessors import Preprocessing, preprocessing
+from .stanza import Stanza
 
 _PROGRAMS = ("executable", "executables", "test", "tests", "melange.emit")
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Stanza:
-    """Modules that are compiled together. Without `fields`, files that no stanza speaks of."""
-
-    folder: Path
-    modules: dict[Name, Files]
-    fields: Fields = field(default_factory=dict)
-    wrapper: str | None = None  # the module that outsiders reach a library's modules through
-    wrapped: bool = False  # its modules reach each other through an alias module, opened last
-    private: frozenset[Name] = frozenset()
-    opens: tuple[str, ...] = ()
-    doubt: str = ""  # why its flags may open more, or why its modules are not known
-
-    def words(self, name: str) -> list[str]:
-        return atoms(self.fields.get(name, []))
 
 
 class Workspace:
@@ -65,34 +52,38 @@ class Workspace:
         ]
         return [it for it in (*libraries, *self._loose) if it is not user]
 
-    def dependencies(self, user: Stanza) -> tuple[list[Stanza], list[str]]:
-        """The libraries that `user` sees, and the names of those whose source we do not have."""
-        transitive = self._setting(user.folder, "implicit_transitive_deps")
-        found: dict[Stanza, None] = {}
-        missing: list[str] = []
-        pending = [(user, name) for name in _libraries(user, True)]
-        for asker, name in pending:
-            library = self._library(asker, name)
-            if library is None:
-                missing.append(name)
-            elif library is not user and library not in found:
-                found[library] = None
-                pending += [(library, it) for it in _libraries(library, transitive)]
-        if not transitive and all(name != "OCanren" for _, name in pending):
-            return [], [name for _, name in pending]  # a copy of their code would not compile here
-        return list(found), missing
+    def sight(self, user: Stanza) -> Sight:
+        return sight(user, self._libraries, self._setting(user.folder, "implicit_transitive_deps"))
+
+    def out_of_sight(self, library: Stanza) -> list[str]:
+        """What its code may name or have a type from, and the input's stanza does not see."""
+        if self._setting(self.home.folder, "implicit_transitive_deps"):
+            return []
+        return out_of_sight(self.sight(self.home), sight(library, self._libraries, True))
+
+    def preprocessing(self, stanza: Stanza, name: Name) -> Preprocessing:
+        by_us = self.tree.declared is not None and (stanza.folder, name) == (self._root, self.own)
+        return preprocessing(self.tree, stanza.folder, stanza.fields, name[-1], by_us)
+
+    def obstacle(self, stanza: Stanza, name: Name) -> str:
+        """Why the compiler may make something else of a module's text than we do."""
+        unknown = self.preprocessing(stanza, name).unknown
+        return (
+            f"its preprocessor has {unknown}, which we do not know" if unknown else stanza.obstacle
+        )
 
     def _home(self, folder: Path) -> Stanza:
         count = len(self._bodies(self._root))
         stanzas = [self._stanza(self._root, index) for index in range(count)]
         if problem := self.tree.problems.get(self._root):
-            return self._blind(self._root, problem)
+            return self._blind(self._root, problem, f"we cannot read its dune file: {problem}")
         if not stanzas:
             return self._plain(folder)
-        owners = [it for it in stanzas if self.own in it.modules] or stanzas
-        if len(owners) > 1:
-            return self._blind(self._root, f"no single stanza compiles {self.own[-1]}")
-        return owners[0]
+        owners = [it for it in stanzas if self.own in it.modules]
+        if len(owners or stanzas) > 1:
+            obstacle = next(filter(None, (self.obstacle(it, self.own) for it in owners)), "")
+            return self._blind(self._root, f"no single stanza compiles {self.own[-1]}", obstacle)
+        return (owners or stanzas)[0]
 
     def _plain(self, folder: Path) -> Stanza:
         if self.tree.declared is None:
@@ -104,10 +95,10 @@ class Workspace:
     def _is_owned(self, file: Path) -> bool:
         return bool(self._bodies(group_root(self.tree, file.parent)))
 
-    def _blind(self, folder: Path, doubt: str) -> Stanza:
+    def _blind(self, folder: Path, doubt: str, obstacle: str) -> Stanza:
         """Its modules hide their namesakes, and that is all we know of them."""
         names = dict.fromkeys(group_modules(self.tree, folder), Files())
-        return Stanza(folder, names, wrapped=True, doubt=doubt)
+        return Stanza(folder, names, wrapped=True, doubt=doubt, obstacle=obstacle)
 
     def _bodies(self, folder: Path, *kinds: str) -> list[list[Sexp]]:
         """Libraries come first, so that an index means the same with and without `kinds`."""
@@ -126,7 +117,6 @@ class Workspace:
         if folder == self._root:
             present.setdefault(self.own, Files())
         doubt, private = "", []
-        opens: tuple[str, ...] = ()
         try:
             chosen = self._select(folder, given.get("modules", ":standard"), present)
             private = self._select(folder, given.get("private_modules", []), present)
@@ -134,22 +124,54 @@ class Workspace:
         except Unknowable as problem:
             modules, doubt = dict.fromkeys(present, Files()), str(problem)
         try:
-            opens = flags.opens(self.tree, folder, given)
+            check_listed(self.tree, folder)
         except Unknowable as problem:
             doubt = str(problem)
+        obstacle, effects = "", {flags.Effect()}
+        try:
+            self._check_modelled(folder, given)
+            effects = flags.effects(self.tree, folder, given)
+        except Unknowable as problem:
+            obstacle = str(problem)
+        opens = {it.opens for it in effects}
+        if len(opens) > 1:
+            doubt, opens = "-open depends on the profile or the compiler", {()}
+        if any(it.searches for it in effects):
+            doubt = "-I among its flags may bring in any module"
         for alias in atoms(given.get("root_module", [])):
             modules[(module_name(alias),)] = Files()
         wrapped, wrapper = self._setting(folder, "wrapped_executables"), None
         if is_library:
             wrapped = given.get("wrapped") != ["false"]
-            # An implementation of a virtual library goes by that library's name.
-            if "implements" in given:
+            name = module_name("".join(atoms(given.get("name", given.get("public_name", [])))))
+            if "implements" in given:  # it goes by the name of the virtual library
                 doubt = "it implements a virtual library"
+            elif named(given.get("wrapped", []), "transition"):
+                doubt = "it is in transition to being wrapped, so each module has two names"
+                modules.setdefault((name,), Files())
             elif wrapped:
-                wrapper = module_name(
-                    "".join(atoms(given.get("name", given.get("public_name", []))))
-                )
-        return Stanza(folder, modules, given, wrapper, wrapped, frozenset(private), opens, doubt)
+                wrapper = name
+        return Stanza(
+            folder,
+            modules,
+            given,
+            wrapper,
+            wrapped,
+            frozenset(private),
+            opens.pop(),
+            frozenset(it.switches for it in effects if any(it.switches for it in effects)),
+            obstacle or doubt,
+            obstacle,
+        )
+
+    def _check_modelled(self, folder: Path, given: Fields) -> None:
+        modelled.require(([it] for it in given), modelled.FIELDS, "field")
+        for member in group_folders(self.tree, folder):
+            modelled.require(self.tree.stanzas(member), modelled.STANZAS, "stanza")
+            if problem := self.tree.problems.get(member):
+                raise Unknowable(f"in {member.name}/dune, {problem}")
+        if self.tree.has(project := self.tree.project(folder)[-1] / "dune-project"):
+            modelled.require(self.tree.read(project), modelled.PROJECT_FIELDS, "setting")
 
     def _select(self, folder: Path, sexp: Sexp, present: Iterable[Name]) -> list[Name]:
         def word(text: str) -> str:
@@ -171,16 +193,15 @@ class Workspace:
             return not "".join(atoms(given.get("lang", []))).startswith("dune1.")
         return not "".join(atoms(given.get(name, []))).startswith("false")
 
-    def _library(self, user: Stanza, name: str) -> Stanza | None:
+    def _libraries(self, user: Stanza, name: str) -> list[Stanza]:
         """A private name counts in its own project only, and a public one in the workspace."""
         project = self.tree.project(user.folder)[-1]
-        found = [
+        return [
             stanza
             for place in self._index(self.tree.upward(user.folder)[-1]).get(name, [])
             if name in (stanza := self._stanza(*place)).words("public_name")
             or self.tree.project(stanza.folder)[-1] == project
         ] or [it for it in self.offered(user) if name in it.words("name") + it.words("public_name")]
-        return found[0] if len(found) == 1 else None
 
     def _index(self, root: Path) -> dict[str, list[tuple[Path, int]]]:
         if root not in self._indexes:
@@ -192,10 +213,3 @@ class Workspace:
                     }:
                         index.setdefault(name, []).append((folder, number))
         return self._indexes[root]
-
-
-def _libraries(stanza: Stanza, every: bool) -> list[str]:
-    """The names under `libraries`: every one, or only those that its users see in any case."""
-    listed = stanza.fields.get("libraries", [])
-    passed_on = [name for it in named(listed, "re_export") for name in atoms(it)]
-    return passed_on + [it for it in listed if every and isinstance(it, str)]
