@@ -82,6 +82,39 @@ def test_a_project_in_a_subfolder_with_an_interface(way, tools, tmp_path):
     assert (done.stdout.split(), done.stderr) == (["home", "lake", "park"], "")
 
 
+@pytest.mark.parametrize("way", WAYS)
+def test_a_project_that_is_vendored_into_a_larger_one(way, tools, tmp_path):
+    folder = example(way, tools, tmp_path / "vendor" / "geo")
+    write(tmp_path / "dune-project", b"(lang dune 2.9)")
+    write(tmp_path / "dune", b"(vendored_dirs vendor)")
+    write(tmp_path / "helper.ml", (folder / "helper.ml").read_bytes().replace(b"lake", b"wood"))
+    tools.dune(tmp_path, "build", "./helper.ml")  # a namesake, at the path that the recipe gives
+    done = tools.dune(tmp_path, "exec", "vendor/geo/main.exe")
+    assert (done.stdout.split(), done.stderr) == (["home", "lake", "park"], "")
+    name = "rel.ml" if way == "rule" else "rel.pp.ml"
+    assert b"lake" in (tmp_path / "_build/default/vendor/geo" / name).read_bytes()
+
+
+def test_a_rule_is_told_of_a_preprocessor_that_it_cannot_see(tools, tmp_path):
+    project = example("rule", tools, tmp_path / "project")
+    edit(project / "dune", "(pps OCanren-ppx.ppx_fresh)", "(action (run m4 %{input-file}))")
+    assert re.search("m4.* Name dune with --read", tools.dune(project, "build", "./rel.ml").stderr)
+
+
+def test_pp_leaves_a_file_alone_for_a_command_that_we_do_not_know(tmp_path):
+    pp = ["pp", write(tmp_path / "rel.ml"), "--then", "sed s/true/false/"]
+    done = ocanren_pd(*pp)
+    assert done.unwrap() == PROGRAM.replace(b"true", b"false") and "--syntax" in done.err
+    assert b"if false then" in ocanren_pd(*pp, "--syntax", "ppx").unwrap()
+
+
+def test_a_build_action_names_no_module_that_may_be_an_undeclared_sibling(tmp_path):
+    text = b"open OCanren open Std let r n = List.membero (nat_list [ 0; 1 ]) n"
+    file = write(tmp_path / "rel.ml", text)
+    output = ocanren_pd("specialize", file, "--read-nothing", "--strategy", "conspd").unwrap()
+    assert b"Std.Nat.zero" in output and not re.search(rb"[^.]Nat\.", output)
+
+
 def test_a_rule_reads_no_undeclared_file_and_says_so(tools, tmp_path):
     project = example("rule", tools, tmp_path / "project")
     edit(project / "dune", " --read %{dep:helper.ml}", "")

@@ -1,7 +1,7 @@
 """Running as a build action, where reading a file that was not declared leaves stale output.
 
 Which undeclared files lie in `_build` depends on the order of the build and on sandboxing. So an
-action reads none, and what is looked at here decides warnings alone, never the output.
+action reads none, and what is looked at here decides warnings and where the declared files are.
 """
 
 from __future__ import annotations
@@ -24,6 +24,23 @@ def in_action() -> bool:
 
 def lacks_declarations(declared: Sequence[str] | None) -> bool:
     return declared is None and in_action()
+
+
+def from_project_root(file: str, module: str) -> str:
+    """Where a `--read` leads that was written from the root of the project of `module`.
+
+    A preprocessor runs in the root of the workspace, and a vendored project has another root.
+    What `%{dep:...}` expands to starts with the way there already.
+    """
+    here = _in_sources(os.getcwd())
+    root = os.path.dirname(os.path.relpath(module)) if here else ""
+    while here and root and not os.path.isfile(os.path.join(here, root, "dune-project")):
+        root = os.path.dirname(root)
+    moved = os.path.normpath(os.path.join(root, file))
+    expanded = os.path.normpath(file).startswith(root + os.sep) and os.path.exists(file)
+    if not (here and root) or expanded:
+        return file
+    return moved if os.path.exists(moved) or os.path.exists(os.path.join(here, moved)) else file
 
 
 def warnings(
