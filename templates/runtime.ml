@@ -640,6 +640,8 @@ module Theirs = struct
   let wc = ()
 
   open OCanren
+  module Std = OCanren.Std (* or ocamldep would take these for files of the project *)
+  module Stream = OCanren.Stream
 
   type goal = their_state -> Obj.t
 

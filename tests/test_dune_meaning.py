@@ -62,9 +62,14 @@ let rec depth t n = conde [ t === {zero} &&& (n === Std.Nat.o);
   Fresh.two (fun u m -> delay (fun () -> t === {succ} &&& (n === Std.Nat.s m) &&& depth u m)) ]
 let pick q = Fresh.one (fun t -> depth t (Std.nat 2) &&& conde [ q === !!1; q === !!2 ])
 """
+BYSTANDERS = "array env fresh hashtbl lazy nat obj option state std stream string term"
 SMALL = """open OCanren open OCanren.Std
 let small n = List.membero (nat_list [0; 1]) n
 let main q = Fresh.one (fun n -> small n &&& (q === !!1))"""
+OPENING_FOO = f"""open OCanren open Foo
+let rec upto n q = conde [ q === n; call_fresh (fun m -> call_fresh (fun k ->
+  delay (fun () -> n === OCanren.Std.(k % m) &&& upto m q))) ]
+let main q = conde [ q === OCanren.inj 1; q === OCanren.inj 2 ]{SHOW}"""
 
 CASES = {
     # A module's name in our code is a dependency for ocamldep.
@@ -80,6 +85,11 @@ CASES = {
         "bin/dune": program(names="main nat"), "bin/main.ml": SMALL + SHOW,
         "bin/nat.ml": 'let () = print_string "another program runs"',
     }),
+    "runtime": Case("0 1", {
+        "bin/dune": program(),
+        "bin/main.ml": upto(2).replace("Std.", "OCanren.Std.") + SHOW,
+        **{f"bin/{it}.ml": f'let () = print_string "{it} runs"' for it in BYSTANDERS.split()},
+    }),
     "own_library": Case("1 1", {
         "lib/dune": library("nat"), "lib/rel.ml": SMALL, "lib/nat.ml": "let main = Rel.main",
         "bin/dune": program(uses="nat"), "bin/main.ml": f"let main = Nat.main{SHOW}",
@@ -89,6 +99,15 @@ CASES = {
         "lib/api.ml": "open OCanren let pick q = conde [ q === !!(Size.n + 1); q === !!0 ]",
         "bin/dune": program(uses="foo"), "bin/size.ml": 'let () = print_string "it runs"',
         "bin/main.ml": f"open OCanren open Foo let main q = Api.pick q &&& (q =/= !!0){SHOW}",
+    }),
+    "private_module": Case("1 2", {
+        "lib/dune": library("foo", "(private_modules fresh)"), "lib/fresh.ml": "",
+        "bin/dune": program(uses="foo"), "bin/main.ml": OPENING_FOO,
+    }),
+    "unread_module": Case("1 2", {
+        "lib/dune": library("foo") + "(rule (copy foo.txt foo.ml))",
+        "lib/foo.txt": "module Fresh = struct end",
+        "bin/dune": program(uses="foo"), "bin/main.ml": OPENING_FOO,
     }),
     # Libraries that come and go.
     "hidden_dependency": Case("1 2", {
@@ -108,6 +127,12 @@ CASES = {
         program(uses="(select way.ml from (middle -> way.a.ml))"), "List: .*select",
         {**FAST, "mid/dune": library("middle", uses="fast"), "bin/way.a.ml": ""},
     ),
+    "inside_a_selected_library": Case("1 7", {
+        "lib/dune": library("foo"), "lib/nat.ml": "let ( < ) _ _ = OCanren.success",
+        "bin/dune": program(uses="(select way.ml from (foo -> way.a.ml))"), "bin/way.a.ml": "",
+        "bin/main.ml": "open OCanren open Std open Foo let two = Std.nat 2\n"
+        f"let main q = conde [ q === !!1; Nat.( < ) two two &&& (q === !!7) ]{SHOW}",
+    }),
     "transition": other_list(
         program(uses="fast"), "List: .*transition",
         {**FAST, "lib/dune": library("fast", '(wrapped (transition "soon"))', "")},

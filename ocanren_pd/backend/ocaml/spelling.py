@@ -176,10 +176,15 @@ class Speller:
                 for path in (full[start:] for start in reversed(range(len(full))))
                 if not (kind is Global and len(path) == 1 and path[0] in self.shadowed)
                 and self.scope.resolve(kind, path) is entity
-                and (len(path) == 1 or self.heads.is_safe(path[0], self.scope))
+                and (len(path) == 1 or self._may_start(path[0], full))
             ]
             self._paths[entity] = valid[0] if valid else None
         return self._paths[entity]
+
+    def _may_start(self, head: str, full: s.Path) -> bool:
+        """The reader assumes that an unread module hides none of OCanren's. We need not."""
+        assumed = full[0] == "OCanren" != head and self.scope.opens_unread()
+        return not assumed and self.heads.is_safe(head, self.scope)
 
     def _check_word(self, word: str) -> None:
         if is_reserved(word, self.home[0].text):

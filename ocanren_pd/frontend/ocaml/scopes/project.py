@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -23,7 +24,18 @@ from .dune.workspace import Workspace
 from .modules import Elaborator, Item
 from .ocamldep import Heads
 from .records import RECORDS, Records
-from .scope import LIBRARY, UNREAD, Global, Members, Module, Scope, Unread, empty_scope, structure
+from .scope import (
+    LIBRARY,
+    UNREAD,
+    Global,
+    Key,
+    Members,
+    Module,
+    Scope,
+    Unread,
+    empty_scope,
+    structure,
+)
 
 
 def _whole(source: Source) -> s.Span:
@@ -144,15 +156,19 @@ class Project:
                 members |= self._exported(other)
             for other in possible:
                 why = f"only a build can tell whether dune selects the library {other.name}"
-                members |= {key: self._unsure(key[1], why) for key in self._exported(other)}
+                inside = self._public(other, ()) if other.wrapper else {}
+                members |= {key: self._unsure(key[1], why, inside) for key in self._exported(other)}
             members[RECORDS] = Records((), texts=cache(partial(self._texts, [stanza, *found])))
             self._scopes[stanza] = empty_scope().define(stdlib.members | members | library())
         return self._scopes[stanza]
 
-    def _unsure(self, name: str, why: str) -> Module:
+    def _unsure(self, name: str, why: str, inside: Iterable[Key] = ()) -> Module:
+        """A module that may be this or that. One of the two has the modules `inside`."""
+
         def load() -> Members:
             self.withheld[name] = why
-            return {UNREAD: Unread((name,))}
+            modules: Members = {key: Module((name, key[1]), known=False) for key in inside}
+            return modules | {UNREAD: Unread((name,))}
 
         return Module((name,), load=load)
 
@@ -178,8 +194,10 @@ class Project:
         return self._exports[stanza]
 
     def _public(self, stanza: Stanza, group: Name) -> Members:
-        members = self._members(stanza, group).items()
-        return {key: it for key, it in members if (*group, key[1]) not in stanza.private}
+        """A wrapper has an alias of each private module too, which hides its namesakes."""
+        members = self._members(stanza, group)
+        private = () if stanza.wrapper or group else stanza.private
+        return {key: it for key, it in members.items() if (key[1],) not in private}
 
     def _members(self, stanza: Stanza, group: Name) -> Members:
         """The modules of a stanza, or of one of its qualified subfolders."""
