@@ -20,6 +20,7 @@ class Library:
     name: str
     wrapped: bool
     shown: list[str] = field(default_factory=list)  # its public modules
+    private: list[str] = field(default_factory=list)  # these hide their namesakes when opened
     passed_on: list["Library"] = field(default_factory=list)
 
     @property
@@ -57,8 +58,10 @@ class _Project:
         seen, listed = self.dependencies(own)
         paths = [it.prefix + name for it in seen for name in it.shown]
         wrapped = [it for it in seen if it.wrapped]
+        unusable: set[str] = set()
         if wrapped and self.chance(0.35):
             paths += (opened := random.choice(wrapped)).shown
+            unusable.update(opened.private)
             self.open_by_flag(folder, opened, fields, stanzas)
         free = [it for it in NAMES if own.wrapped or it not in self.unwrapped]
         names = random.sample(free, min(len(free), random.randint(1, 4)))
@@ -77,7 +80,9 @@ class _Project:
         else:
             extra = []
         for index, name in enumerate(names):
-            text = self.module(name, [*paths, *names[:index]], wrapped, set(names[index:]))
+            text = self.module(
+                name, [*paths, *names[:index]], wrapped, unusable | set(names[index:])
+            )
             self.place(folder, name, text, nested, stanzas)
         if names and self.chance(0.1):
             sed = "(action (run sed s/limit.=.[0-9]/limit=4/ %{input-file}))"
@@ -89,7 +94,7 @@ class _Project:
         if folder == "bin":
             # Those that it does not name must stay out of the executable.
             usable = [*paths, *extra, *random.sample(names, len(names) // 2)]
-            hidden = set(names) - set(usable)
+            hidden = unusable | (set(names) - set(usable))
             text = self.module("Main", usable, wrapped, hidden, most=4)
             self.files["bin/main.ml"] = f"{text}let main = pick{SHOW}"
             head = "executable (name main)"
@@ -156,12 +161,12 @@ class _Project:
             own.shown = shown
         elif own.wrapped and names[1:] and self.chance(0.3):
             fields.append(f"(private_modules {names[0]})")
-            own.shown = names[1:]
+            own.private, own.shown = names[:1], names[1:]
 
     def module(
         self, name: str, paths: list[str], wrapped: list[Library], later: set[str], most: int = 2
     ) -> str:
-        """`later` are siblings that it must not depend on."""
+        """It names none of `later`, such as the siblings that depend on it."""
         random = self.random
         lines, barred = ["open OCanren"], later | OCANRENS
         if self.chance(0.4):
@@ -170,7 +175,7 @@ class _Project:
         if wrapped and self.chance(0.4):
             opened = random.choice(wrapped)
             lines.append(f"open {opened.prefix[:-1]}")
-            paths = paths + opened.shown
+            paths, barred = paths + opened.shown, barred | set(opened.private)
         paths = [it for it in paths if it.split(".")[0] not in barred]
         init = "Stdlib.List.init" if "List" in barred else "List.init"
         std = "OCanren.Std"
