@@ -1,0 +1,31 @@
+(** The answers of a depth-first search, a little work at a time, and how far it is to be trusted. *)
+
+type t
+
+type event =
+  | Finished
+  | Waiting
+  | Answer of State.t
+
+(** [create start s call again]. A function that overdraws its fuel or the stack makes the search
+    start anew on [again ()], with more fuel or without functions. *)
+val create : Dive.start -> State.t -> Dive_copy.call -> (unit -> Dive_copy.call) -> t
+
+val advance : t -> event
+
+(** Another one for the same call, from its start. *)
+val twin : t -> t
+
+val call : t -> Dive_copy.call
+val work : t -> int
+val found : t -> int
+val is_finite : t -> bool
+
+(** How many times longer its path is than the input accounts for; at least 1. *)
+val excess : t -> int
+
+(** Whether its answers are likely to be as small as the fair search's. *)
+val is_trusted : t -> bool
+
+(** Whether it looks endless, or its answers cost far more to copy than to find. *)
+val is_hopeless : t -> bool

@@ -1,0 +1,39 @@
+type body = State.t -> Search.t
+
+let goal_mark = Version.number
+let enter_closed body state = Outlet.of_stream ~closed:true (body (Handover.enter state))
+let enter body state = Outlet.of_stream ~closed:false (body (Handover.enter state))
+let make (body : body) = Raw.seal goal_mark body enter [@@inline]
+let make_closed (body : body) = Raw.seal goal_mark body enter_closed [@@inline]
+let make_with (body : body) start = Raw.seal goal_mark body (fun _ state -> start state)
+
+let before action (goal : Host.goal) =
+  let body s =
+    action ();
+    (Raw.payload goal : body) s
+  in
+  Raw.seal goal_mark body (fun _ state ->
+    action ();
+    goal state)
+
+let rec import s stream =
+  match stream with
+  | Host.Nil -> Search.Dead
+  | Host.Cons (state, Host.Nil) -> Search.Done (Handover.back s state)
+  | Host.Cons (state, (Host.Thunk _ as rest)) -> Search.More (Handover.back s state, import s rest)
+  | Host.Cons (state, rest) -> Search.More (Handover.back s state, Search.Later (fun () -> import s rest))
+  | Host.Thunk resume ->
+    (match Outlet.behind resume with
+     | Some ours -> ours
+     | None -> Search.Later (fun () -> import s (resume ())))
+  | Host.Waiting waiters ->
+    let imported (it : Host.stream Host.waiter) = { it with Host.resume = (fun () -> import s (it.Host.resume ())) } in
+    Search.Waiting (Stdlib.List.map imported waiters)
+
+let crossings = ref 0
+
+let cross s goal =
+  incr crossings;
+  import s (goal (Handover.lend s))
+
+let call s goal = if Raw.is_sealed goal_mark goal then (Raw.payload goal : body) s else cross s goal
