@@ -22,6 +22,7 @@ from .evaluate.lift import Lifter
 from .evaluate.wildcards import WildDiseq
 from .scopes.modules import Item
 from .scopes.project import Project
+from .scopes.scope import Global
 from .settings import Reading
 from .syntax.nodes import Span
 
@@ -62,6 +63,10 @@ class Reader:
             if not any(it.definition or it.reason == why.TOO_MANY_GOALS for it in relations):
                 owner = owners[0] if owners else None
                 yield from Nested(self._relations, item, owner, bool(relations)).entries(value)
+
+    def is_relation(self, entity: Global) -> bool:
+        """Whether a definition of any module may give a goal."""
+        return self._relations.is_relation(entity)
 
     def query(self, text: str, flag: str) -> Entry:
         """A definition, or a goal whose unknown names and missing arguments are its variables."""

@@ -24,7 +24,7 @@ MAX_PARAMETERS = 64
 Kind: TypeAlias = Literal["relation", "branch", "query", "labelled query", "quoted query"]
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(slots=True, kw_only=True, eq=False)
 class Entry:
     """`definition` is None if the entry could not be read, and `reason` then says why."""
 
@@ -55,6 +55,9 @@ class Relations:
         self.evaluator = lifter.evaluator
         self.found: set[Global] = set()
         self._recognizer = Recognizer(self.evaluator, self.found)
+
+    def is_relation(self, entity: Global) -> bool:
+        return entity in self.found or self._recognizer.is_relation(entity)
 
     def entry(self, entity: Global, item: Item) -> Entry | None:
         assert entity.binding

@@ -98,8 +98,10 @@ def _group(shape: Value) -> object:
 
 
 class Lifter:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluator, exact: bool = False) -> None:
+        """With `exact`, the core has every variable and suspension that the source has."""
         self.evaluator = evaluator
+        self._exact = exact
         self.program: dict[Relation, Definition] = {}
         self.closed: set[Relation] = set()  # their bodies would not type-check elsewhere
         self.wildcards = Wildcards()
@@ -258,7 +260,7 @@ class Lifter:
         In call-by-name code an accumulator is such a function, wrapped once more on each round.
         As a term it is a dynamic argument, and the shape stops growing.
         """
-        if not (isinstance(arg, Function) and snippet_of(arg)):
+        if self._exact or not (isinstance(arg, Function) and snippet_of(arg)):
             return None
         result, unifier = Var("result"), Unifier()
         self._probing = True

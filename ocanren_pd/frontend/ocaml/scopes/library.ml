@@ -65,6 +65,7 @@ module Stdlib = struct
 
   module Fun = struct
     let id x = x
+    let flip f x y = f y x
   end
 
   module List = struct

@@ -12,12 +12,15 @@ from .bare_patterns import joined
 from .forms import delayed, with_wildcards
 from .literals import literal
 from .nodes import Expr, Pattern, Span
-from .patterns import read_pattern
+from .patterns import read_pattern, unpacked
 from .quotation import Unreadable, parse_quotation
 from .tree import LITERALS, Tree, field, parts
 
 # No query is looked for in these. OCanren's ppx would not expand a `fresh` under a `let*`.
 _OPAQUE_SCOPES = ("structure", "object_expression", "attribute_payload", "let_operator")
+# What these bring into scope is more than values and modules, or may be rewritten by a ppx.
+_CLOSED = {"object_expression", "attribute_payload", "open_module", "include_module", "%"}
+_CLOSED |= {"type_definition", "exception_definition", "class_definition", "external"}
 _ASSOCIATIVE = ("&&&", "|||")
 _INDEXING = {
     "array_get_expression": ("Array", "()"),
@@ -88,9 +91,13 @@ def expression(tree: Tree, node: Node) -> Expr:
 def _other(tree: Tree, node: Node) -> Expr:
     """Keep the subexpressions, for their names and for the queries among them."""
     found, binds, searchable = [], [], True
+    modules: list[str] = []
+    closed = False
     stack = [node]
     while stack:
         child = stack.pop()
+        if child.type in ("package_pattern", "module_binding", "module_parameter"):
+            modules.append(unpacked(tree, child))
         searchable &= child.type not in (*_OPAQUE_SCOPES, "open_module", "module_definition")
         if child is not node and child.type.endswith(("_expression", "value_path")):
             if child.type != "field_expression" and "module" not in child.type:
@@ -102,13 +109,17 @@ def _other(tree: Tree, node: Node) -> Expr:
             binds.append(tree.text(child))
         elif child.type in ("label_name", "field_name"):  # it may be a pun
             found.append(s.Name(tree.span(child).derived(), (tree.text(child),)))
+        closed |= any(it.type in _CLOSED for it in (child, *child.children[:2]))
         if path := _implied(tree, child):
             found.append(s.Name(tree.span(child).derived(), path))
         stack.extend(parts(child)[::-1])
     noun = node.type.removesuffix("_expression").replace("_", " ")
     what = why.CONSTRUCT.of(f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}")
     what = why.SEQUENCE if node.type == "sequence_expression" else what
-    return s.Other(tree.span(node), what, tuple(found), tuple(binds) if searchable else None)
+    if searchable:
+        return s.Other(tree.span(node), what, tuple(found), tuple(binds))
+    rebinds = None if closed else (*binds, *modules)
+    return s.Other(tree.span(node), what, tuple(found), None, rebinds=rebinds)
 
 
 def _implied(tree: Tree, node: Node) -> s.Path:
@@ -143,6 +154,7 @@ def _quoted(tree: Tree, node: Node) -> Expr:
         return s.Let(span, False, (), goal)
     params = tuple(s.Param(Pattern("name", name)) for name in quoted.params)
     inside = Span(tree.source, quoted.start, quoted.end, verbatim=False)
+    goal.written, goal.quoted = inside, True
     handler = s.Lambda(span.derived(), params, expression(tree, field(node, "body")))
     return s.Other(span, why.OCANRUN, (s.Lambda(inside, params, goal), handler))
 

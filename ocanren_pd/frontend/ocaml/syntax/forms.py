@@ -45,6 +45,7 @@ def with_wildcards(call: s.Apply) -> s.Expr:
     holders = [it for it in parts if s.WILDCARD in s.free_names(it)]
     names: dict[int, str] = {}
     for part in holders:  # their text means nothing outside this call
+        part.written = part.span if part.span.verbatim else None
         part.span, part._free = part.span.derived(), None
         if isinstance(part, s.Name):
             start = part.span.start

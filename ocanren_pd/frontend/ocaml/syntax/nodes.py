@@ -51,6 +51,9 @@ class Pattern(NamedTuple):
 class Expr:
     span: Span
     annotated: bool = field(default=False, init=False)  # with a type, which the span leaves out
+    # If `span` is not verbatim: text that means this expression, once each `_` or `__` has a name.
+    written: Span | None = field(default=None, init=False)
+    quoted: bool = field(default=False, init=False)  # that text has to stand in `ocanren { }`
     _free: tuple[str, ...] | None = field(default=None, init=False, repr=False)
 
 
@@ -96,6 +99,7 @@ class Construct(Expr):
 TUPLE, LIST, PREPEND = ",", "[;]", "::"
 WILDCARD = "__"
 A_MODULE = "a module"  # among a pattern's names: it unpacks one, so any path may change meaning
+MODULE_NAMED = "module "  # before the name of such a module
 
 
 @dataclass(eq=False, slots=True)
@@ -176,6 +180,8 @@ class Other(Expr):
     parts: tuple[Expr, ...] = ()
     binds: tuple[str, ...] | None = ()  # perhaps, in some parts; None if it may bind anything
     pure: bool = False
+    # Where `binds` is None, the values and `MODULE_NAMED` modules, if it can bind nothing else.
+    rebinds: tuple[str, ...] | None = None
 
 
 def scoped_parts(expr: Expr) -> Iterable[tuple[Expr, Iterable[str]]]:

@@ -34,14 +34,20 @@ def read_pattern(tree: Tree, node: Node) -> Pattern:
         case "tuple_pattern" | "list_pattern" | "cons_pattern":
             head = {"t": s.TUPLE, "l": s.LIST, "c": s.PREPEND}[kind[0]]
             return Pattern("data", head, tuple([read_pattern(tree, it) for it in inner]))
-    if any(it.type == "package_pattern" for it in nodes(node)):
-        return Pattern("other", parts=(Pattern("name", s.A_MODULE),))
     bound = [
         Pattern("name", tree.text(it))
         for it in nodes(node)
         if it.type == "value_pattern" or (it.type == "field_name" and _is_pun(it))
     ]
+    for package in (it for it in nodes(node) if it.type == "package_pattern"):
+        bound += [Pattern("name", it) for it in (s.A_MODULE, unpacked(tree, package))]
     return Pattern("other", parts=tuple(bound))
+
+
+def unpacked(tree: Tree, node: Node) -> str:
+    """Stands, among a binder's names, for the module of a package pattern or a module binding."""
+    names = [it for it in parts(node) if it.type == "module_name"]
+    return s.MODULE_NAMED + (tree.text(names[0]) if names else "_")
 
 
 def _is_pun(name: Node) -> bool:

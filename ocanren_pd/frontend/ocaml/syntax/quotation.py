@@ -84,8 +84,19 @@ class _Parser:
         return self.call("disj", left, self.goal()) if self.accept("|") else left
 
     def conjunction(self) -> Expr:
-        left = self.simple_goal()
+        left = self.marked(self.simple_goal)
         return self.call("conj", left, self.conjunction()) if self.accept("&") else left
+
+    def marked(self, parse: Callable[[], Expr]) -> Expr:
+        start = self.next.start
+        return self.with_text(parse(), start)
+
+    def with_text(self, expr: Expr, start: int) -> Expr:
+        """`expr` is what the text from `start` to here means."""
+        if not (expr.span.verbatim or expr.written):
+            expr.written = self.span._replace(start=start, end=self.words[self.index - 1].end)
+            expr.quoted = True
+        return expr
 
     def simple_goal(self) -> Expr:
         if self.accept("fresh"):
@@ -112,7 +123,8 @@ class _Parser:
             return left
         operator, right = self.take().text, self.term()
         if operator == "==":
-            return self.fresh(self.blanks, self.call("unify", left, right))
+            goal = self.with_text(self.call("unify", left, right), first.start)
+            return self.fresh(self.blanks, goal)
         if operator != "=/=":
             return self.call(Name(self.span, (operator,)), left, right)
         goal = self.call("diseq", left, right)
@@ -127,7 +139,7 @@ class _Parser:
         return GoalForm(self.span, "ocanren", tuple(names), (goal,), False, needed)
 
     def term(self) -> Expr:
-        return self.inject(self.application())
+        return self.marked(lambda: self.inject(self.application()))
 
     def application(self) -> Expr:
         head, args = self.cons(), []
@@ -145,7 +157,7 @@ class _Parser:
         return self.call(head, *args)
 
     def cons(self) -> Expr:
-        head = self.primary()
+        head = self.marked(self.primary)
         return self.call("Std.List.cons", head, self.cons()) if self.accept("::") else head
 
     def primary(self) -> Expr:

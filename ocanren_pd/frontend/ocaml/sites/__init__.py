@@ -1,0 +1,1 @@
+"""The goal expressions of a file, each as a core goal around the plain OCaml in it."""
