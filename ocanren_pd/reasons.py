@@ -104,8 +104,11 @@ NO_GAIN = Reason("no candidate is clearly faster")
 
 # Why an entry is not native code, or is only that.
 ORDER_KEPT = Reason("the order of its answers is to be kept")
-NOT_WORTH_ENTERING = Reason(
-    "it is too small to pay for entering native code; its callers compile it"
-)
-NOTHING_TO_COMPILE = Reason("it has a barrier, and no pure recursion that is not native already")
+BARRIER_SEES_ORDER = Reason("it reaches a barrier or plain OCaml, which may observe its order")
+TOO_SMALL = Reason("it is too small to gain from another order")
+NO_GOAL_OF_ITS_OWN = Reason("it builds no goal itself, and only passes on those of other code")
+PART_LEFT = Reason("line {} stays OCanren: {}")
+INSIDE = Reason("it is inside {}")
+RUNS_IN_OCANREN = Reason("{} works on OCanren's own state")
+OTHER_EXPANSION = Reason("its preprocessor may not expand it to OCanren's functions")
 HIDDEN_LAYOUT = Reason("a signature hides how {} lies in memory")

@@ -21,16 +21,14 @@ def tested(steps: Sequence[Step], subjects: Container[Var]) -> dict[Var, Con]:
     return found
 
 
-def switches(branches: Sequence[dict[Var, Con]], later_only: bool) -> list[list[Var]]:
-    """For each branch, the variables whose constructor rules out the others, if it is known."""
+def switches(branches: Sequence[dict[Var, Con]]) -> list[list[Var]]:
+    """For each branch, the variables whose constructor rules out the later ones, if it is known."""
     result: list[list[Var]] = [[] for _ in branches]
     for var in dict.fromkeys(var for branch in branches for var in branch):
         names = [it[var].symbol.name if var in it else None for it in branches]
         last = {name: index for index, name in enumerate(names)}
-        first = {name: index for index, name in reversed(list(enumerate(names)))}
         for index, name in enumerate(names):
-            alone = last[name] == index and (later_only or first[name] == index)
-            if name and alone and last.get(None, -1) < (index if later_only else 0):
+            if name and last[name] == index and last.get(None, -1) < index:
                 result[index].append(var)
     return result
 
@@ -38,7 +36,7 @@ def switches(branches: Sequence[dict[Var, Con]], later_only: bool) -> list[list[
 def commits(branches: Sequence[Sequence[Step]], ground: Container[Var]) -> list[bool]:
     """For each branch, whether the ground tests that it starts with rule out all later ones."""
     guards = [list(takewhile(is_pure, steps)) for steps in branches]
-    by_constructor = switches([tested(guard, ground) for guard in guards], later_only=True)
+    by_constructor = switches([tested(guard, ground) for guard in guards])
     return [
         index == len(guards) - 1
         or bool(by_constructor[index])

@@ -4,7 +4,7 @@ A variable starts *unborn*: nothing mentions it yet, so unifying it just gives a
 side. It is *held* once the running program has a value for it, and we may know that this value is
 ground. A logic variable is made only when an unborn one has to go into a term.
 
-The only opaque term in these goals is `WILDCARD`, and the only barrier is a `Computed` value.
+The only opaque term in these goals is `WILDCARD`, and they have no barrier.
 """
 
 from __future__ import annotations
@@ -13,17 +13,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from ..core.goals import Barrier, Diseq, Goal, Unify
+from ..core.goals import Diseq, Goal, Unify
 from ..core.terms import Compound, Con, Opaque, Symbol, Term, Var, variables
 
 WILDCARD = Opaque(Symbol("__"))
 _MAX_PATTERN = 24  # nodes; a larger term is built and unified, which takes less code
-
-
-class Computed(NamedTuple):
-    """The code of a barrier that gives its first argument the value of a user's expression."""
-
-    slot: int
 
 
 class Born(NamedTuple):
@@ -34,13 +28,6 @@ class Let(NamedTuple):
     var: Var
     term: Term
     ground: bool
-
-
-class Alias(NamedTuple):
-    """`unborn` is another name for `held`. OCanren would have made a variable for it."""
-
-    held: Var
-    unborn: Var
 
 
 class Match(NamedTuple):
@@ -65,13 +52,7 @@ class Differ(NamedTuple):
     ground: bool
 
 
-class Compute(NamedTuple):
-    var: Var
-    code: Computed
-    args: tuple[Term, ...]
-
-
-Step: TypeAlias = Born | Let | Alias | Match | Same | Differ | Compute
+Step: TypeAlias = Born | Let | Match | Same | Differ
 
 
 def is_pure(step: Step) -> bool:
@@ -89,15 +70,7 @@ class Frame:
 
     held: dict[Var, bool]  # whether each is ground
     names: dict[Var, Term] = field(default_factory=dict)  # the variables that only name a term
-    ages: dict[Var, int] = field(default_factory=dict)  # in the order of their `fresh`
     steps: list[Step] = field(default_factory=list)
-
-    def branch(self) -> Frame:
-        return Frame(dict(self.held), dict(self.names), dict(self.ages))
-
-    def declare(self, new: Iterable[Var]) -> None:
-        for var in new:
-            self.ages[var] = len(self.ages)
 
     def take_steps(self) -> list[Step]:
         steps, self.steps = self.steps, []
@@ -142,9 +115,6 @@ class Frame:
 
     def solve(self, tests: Sequence[Goal]) -> bool:
         """Add the steps of `tests`, those on ground terms first. False if they cannot all hold."""
-        for test in tests:
-            if isinstance(test, Barrier):
-                self._compute(test)
         disequalities = [it for it in tests if isinstance(it, Diseq)]
         try:
             pending = self._reduce([(it.left, it.right) for it in tests if isinstance(it, Unify)])
@@ -163,12 +133,6 @@ class Frame:
                 self.steps.append(Differ(self.need(test.left), self.need(test.right), ground))
         return True
 
-    def _compute(self, test: Barrier) -> None:
-        result, *args = test.args
-        assert isinstance(result, Var) and isinstance(test.code, Computed)
-        self.steps.append(Compute(result, test.code, tuple(map(self.need, args))))
-        self.held[result] = False
-
     def _reduce(self, pairs: list[tuple[Term, Term]]) -> list[tuple[Term, Term]]:
         """Do what can be done now. The pairs that are left have a held variable on the left."""
         left: list[tuple[Term, Term]] = []
@@ -178,7 +142,7 @@ class Frame:
             if a is b or (id(a), id(b)) in seen:
                 continue
             seen.add((id(a), id(b)))
-            if self.is_unborn(b) and not (self.is_unborn(a) and self._is_older(a, b)):
+            if self.is_unborn(b):
                 a, b = b, a
             if isinstance(a, Var) and self.is_unborn(a):
                 self._name(a, b)
@@ -192,15 +156,9 @@ class Frame:
                 left.append((self._hold(a), b))
         return left
 
-    def _is_older(self, a: Term, b: Term) -> bool:
-        assert isinstance(a, Var) and isinstance(b, Var)
-        return self.ages.get(a, -1) < self.ages.get(b, -1)
-
     def _name(self, var: Var, term: Term) -> None:
         if var in self.leaves([term]):
             raise _Fails
-        if isinstance(term, Var) and self.held.get(term) is False:
-            self.steps.append(Alias(term, var))
         self.names[var] = term
 
     def _hold(self, term: Term) -> Var:

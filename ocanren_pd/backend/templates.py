@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from ..files.lexer import tokens
 
 # Stands for a line break in a user's text, which must not be indented: it may be in a string.
 VERBATIM_NEWLINE = "\ue000"
+_VERSION_DIGITS = 15  # hexadecimal, so that they fit an OCaml integer
 
 
 def hang(text: str, width: int) -> str:
@@ -17,13 +19,30 @@ def hang(text: str, width: int) -> str:
     return text.replace("\n", "\n" + " " * width)
 
 
+@cache
 def runtime(depth_first: bool) -> str:
-    """The native runtime without its comments. Its last two parts are for depth-first search."""
-    text = (_folder() / "runtime.ml").read_text(encoding="ascii")
-    text = text if depth_first else text[: text.index("(** {1 The depth-first search}")]
+    """The modules of the native runtime as one text, in the order of `modules.txt`."""
+    folder = _folder() / "runtime"
+    lines = (folder / "modules.txt").read_text(encoding="ascii").splitlines()
+    listed = [line.split() for line in lines if line and not line.startswith("#")]
+    sources = {
+        name: [
+            _bare((folder / f"{name}{it}").read_text(encoding="ascii")) for it in (".mli", ".ml")
+        ]
+        for name, _ in listed
+    }
+    syntax = macros("module.ml.j2")
+    digest = hashlib.sha256(repr(sources).encode()).hexdigest()
+    sources["version"][1] = syntax.version(digest[:_VERSION_DIGITS])
+    wanted = [name for name, search in listed if depth_first or search == "fair"]
+    return "\n".join(syntax.packed(name.capitalize(), *sources[name]) for name in wanted)
+
+
+def _bare(text: str) -> str:
+    """Without comments, blank lines and indentation."""
     for comment in reversed([it for it in tokens(text) if it.kind == "comment"]):
         text = text[: comment.start] + text[comment.end :]
-    return "\n".join(line.rstrip() for line in text.splitlines() if line.strip())
+    return "\n".join(line.strip() for line in text.splitlines() if line.strip())
 
 
 def _folder() -> Path:

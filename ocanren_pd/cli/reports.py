@@ -43,7 +43,7 @@ def line(entry: EntryReport) -> str:
             text += f", predicted gain {entry.predicted_gain:.1f}x"
     text = f"{text}: {entry.reason}" if entry.reason else text
     if entry.native:
-        return f"{text}; {'native' if entry.native == 'whole' else 'its pure parts are native'}"
+        return f"{text}; {'native' if entry.native == 'whole' else 'the rest is native'}"
     return f"{text}; not native: {entry.not_native}" if entry.not_native not in text else text
 
 

@@ -1,77 +1,210 @@
-"""The stage that `--native` adds to the pipeline: compile each entry as soon as it is written."""
+"""A file under `--keep-order` or `--native`.
+
+Both compile every goal expression where it stands, in OCanren's order. `--native` then specializes
+each pure entry, and lets that version run when OCanren calls the entry.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 from .. import reasons as why
-from ..analysis.modes import ANY, IN, OUT
-from ..backend.native.writer import NativeWriter
-from ..core.goals import calls
-from ..core.terms import Var
-from ..errors import Error
+from ..backend.native.any_order import AnyOrder
+from ..backend.native.in_order import InOrder, edited
+from ..backend.native.module import Module
+from ..backend.native.program import Translator
+from ..backend.ocaml.placing import following, in_file, inline, top_of
+from ..backend.templates import macros
+from ..core.goals import Version
+from ..errors import Location
+from ..files.markers import Insertion
 from ..frontend.ocaml.entries.entry import Entry
+from ..frontend.ocaml.evaluate.environment import Env
+from ..frontend.ocaml.evaluate.lift import Lifter
+from ..frontend.ocaml.scopes.mentions import mentions
+from ..frontend.ocaml.scopes.modules import Item
+from ..frontend.ocaml.scopes.scope import Global
+from ..frontend.ocaml.sites.finder import Finder
+from ..frontend.ocaml.sites.site import Left, Line, Place, lines_in, nested
+from ..frontend.ocaml.syntax.nodes import Expr
+from ..selection.auto import Surroundings
+from .directions import asked_modes
 from .ocaml_unit import OcamlUnit
 from .options import Options
 from .pipeline import Backend, optimize
 from .progress import announce
 from .report import EntryReport
 
-_LETTERS = {"in": IN, "out": OUT, "any": ANY}
+
+@dataclass(slots=True)
+class _Definition:
+    """One value of an item, with the entries and the places in it."""
+
+    value: Expr
+    item: Item
+    entries: list[Entry]  # the first stands for all of it
+    places: list[Place] = field(default_factory=list)
+    number: int = 0  # in the program's own report
+    refusal: why.Reason | None = None
 
 
-def compile_entries(
-    unit: OcamlUnit, options: Options, backend: NativeWriter, writer: Backend[Entry]
-) -> Iterator[EntryReport]:
-    """`writer` passes the specializer's results on to `backend`."""
-    directions = asked_modes(unit, options)
-    reports = _as_written(unit) if options.keep_order else optimize(unit, options.strategy, writer)
-    for entry, report in zip(unit.entries, reports, strict=True):
-        try:
-            unit.admit(entry)
-            in_order = options.keep_order or unit.is_order_sensitive(entry)
-            extent = backend.compile(entry, in_order, directions.get(id(entry), ()))
-        except why.Refusal as refusal:
-            reason = str(refusal.reason)
-            yield replace(report, reason=report.reason or reason, not_native=reason)
-        else:
-            reason = report.reason or str(why.ORDER_KEPT)
-            yield replace(report, outcome="specialized", reason=reason, native=extent)
+def compile_file(
+    unit: OcamlUnit, options: Options, watched: Callable[[Backend[Entry]], Backend[Entry]]
+) -> tuple[list[Insertion], list[EntryReport]]:
+    """The specializer's results reach the back end through `watched`."""
+    reader, directions = unit.reader, asked_modes(unit, options)
+    text, lifter = reader.source.text, Lifter(reader.evaluator, exact=True)
+    module = Module(
+        Translator(lifter.program, unit.is_skipped, lifter.wildcards.describe, opaque=False),
+        Translator(reader.program, unit.is_skipped, reader.wild_disequality, opaque=True),
+    )
+    in_order, definitions = InOrder(reader, module), list(_definitions(unit))
+    compiled = {entity for it in definitions if not it.refusal and (entity := it.entries[0].entity)}
+    finder = Finder(lifter, in_order.is_compilable, reader.is_relation, compiled)
+    placed: dict[Entry, list[Insertion]] = {entry: [] for entry in unit.entries}
+    sites: list[Insertion] = []
+    for it in definitions:
+        first = it.entries[0]
+        announce(*unit.describe(first))
+        it.places = (
+            [*lines_in(it.value)]
+            if it.refusal
+            else finder.in_definition(it.value, it.item, first.owner)
+        )
+        it.number = module.add_entry(f"{first.span.location.line}: {first.name}")
+        edits = list(in_order.edits(it.places, it.number))
+        if it.item.span.source is reader.source:
+            sites += [inline(edit.offset, edit.text, text) for edit in edits]
+        elif edits:  # a `--goal` is stored as it was typed, so a copy of it follows
+            copy = edited(it.item.span, edits)
+            placed[first].append(following(first, macros("glue.ml.j2").again(copy), text))
+    owners = {entry: it for it in definitions for entry in it.entries}
+    reports = {entry: _unspecialized(unit, entry, why.ORDER_KEPT) for entry in owners}
+    if not options.keep_order:
+        any_order = AnyOrder(reader, module)
+        pure = _PureEntries(unit, any_order)
+        results = optimize(pure, options.strategy, watched(any_order))
+        for entry, report in zip(unit.entries, results, strict=True):
+            try:
+                pure.admit(entry)
+                placed[entry] += any_order.compile(
+                    entry, directions.get(entry, ()), owners[entry].number
+                )
+                reports[entry] = replace(report, outcome="specialized", native="whole")
+            except why.Refusal as refusal:
+                reports[entry] = _unspecialized(unit, entry, refusal.reason)
+    insertions = in_file(reader, placed)
+    if not module.is_empty:
+        file = os.fsencode(os.path.basename(reader.source.path)).decode("latin-1")
+        top = Insertion(top_of(text), module.text(file), "block")
+        insertions = [top, *_interleaved(sites, insertions, unit.entries)]
+    return insertions, list(_with_extents(definitions, reports, unit.entries))
 
 
-def _as_written(unit: OcamlUnit) -> Iterator[EntryReport]:
+def _definitions(unit: OcamlUnit) -> Iterator[_Definition]:
+    by_item: dict[int, list[Entry]] = {}
     for entry in unit.entries:
-        name, location = unit.describe(entry)
-        announce(name, location)
-        yield EntryReport(name=name, location=location, outcome="unchanged")
+        by_item.setdefault(id(entry.item), []).append(entry)
+    for item in [*unit.reader.items, *[goal.item for goal in unit.reader.goals]]:
+        for value in item.values:
+            owners = [it for it in item.globals if it.binding and it.binding.value is value]
+            inside = [it for it in by_item.get(id(item), ()) if _stands_in(it, value, owners)]
+            whole = [] if inside and inside[0].entity else [_as_entry(value, item, owners)]
+            definition = _Definition(value, item, whole + inside)
+            try:
+                unit.admit(definition.entries[0])
+            except why.Refusal as refusal:
+                definition.refusal = refusal.reason
+            yield definition
 
 
-def asked_modes(unit: OcamlUnit, options: Options) -> dict[int, list[str]]:
-    """The modes that `--mode` and `--sample` ask for, by the `id` of the entry."""
-    relations = [entry for entry in unit.entries if entry.relation]
-    found: dict[int, list[str]] = {}
-    for text in options.modes:
-        for entry, mode in _named(text, relations):
-            found.setdefault(id(entry), []).append(mode)
-    for sample in options.samples:
-        query = unit.reader.query(sample, "--sample").definition
-        for call in calls(query.body)[:1] if query else []:
-            letters = [IN if it.ground else OUT if isinstance(it, Var) else ANY for it in call.args]
-            for entry in relations:
-                if entry.relation is call.relation:
-                    found.setdefault(id(entry), []).append("".join(letters))
-    return found
+def _stands_in(entry: Entry, value: Expr, owners: Sequence[Global]) -> bool:
+    if entry.owner or owners:
+        return entry.owner in owners
+    return value.span.start <= entry.span.start < value.span.end
 
 
-def _named(text: str, relations: list[Entry]) -> Iterator[tuple[Entry, str]]:
-    name, *words = text.split() or [""]
-    if not words or not _LETTERS.keys() >= set(words):
-        raise Error(f'--mode "{text}": expected a name, and then in, out or any for each argument')
-    # One command may cover many files, so a name that this one lacks is no error.
-    for entry in relations:
-        if entry.definition and f".{entry.name}".endswith(f".{name}"):
-            if len(words) != (arity := len(entry.definition.params)):
-                message = f'--mode "{text}": {entry.name} takes {arity} arguments, not {len(words)}'
-                raise Error(message, entry.span.location)
-            yield entry, "".join(_LETTERS[word] for word in words)
+def _as_entry(value: Expr, item: Item, owners: Sequence[Global]) -> Entry:
+    """For code that is no relation, and may yet have goals in it."""
+    owner = owners[0] if owners else None
+    span = owner.binding.span if owner and owner.binding else value.span
+    name = ".".join(owner.path) if owner else "top-level code"
+    return Entry(kind="branch", name=name, span=span, item=item, env=Env(item.scope), owner=owner)
+
+
+class _PureEntries:
+    """The unit that the specializer sees."""
+
+    def __init__(self, unit: OcamlUnit, backend: AnyOrder) -> None:
+        self.entries, self._unit, self._backend = unit.entries, unit, backend
+
+    def describe(self, entry: Entry) -> tuple[str, Location]:
+        return self._unit.describe(entry)
+
+    def admit(self, entry: Entry) -> None:
+        self._unit.admit_reordering(entry)
+        self._backend.admit(entry)
+
+    def prepare(self, entry: Entry) -> tuple[Version, Surroundings]:
+        self.admit(entry)
+        return self._unit.prepare(entry)
+
+    def accept(self, entry: Entry, original: Version, result: Version) -> None:
+        self._unit.accept(entry, original, result)
+
+
+def _interleaved(
+    sites: list[Insertion], others: list[Insertion], entries: Sequence[Entry]
+) -> list[Insertion]:
+    """At one offset, what wraps an entry encloses what wraps a site."""
+    starts = {entry.span.start for entry in entries if not entry.entity}
+    opening = [it for it in others if it.kind == "inline" and it.offset in starts]
+    return [*opening, *sites, *[it for it in others if it not in opening]]
+
+
+def _unspecialized(unit: OcamlUnit, entry: Entry, reason: why.Reason) -> EntryReport:
+    name, location = unit.describe(entry)
+    return EntryReport(name=name, location=location, outcome="unchanged", reason=str(reason))
+
+
+def _with_extents(
+    definitions: Sequence[_Definition], reports: dict[Entry, EntryReport], listed: Sequence[Entry]
+) -> Iterator[EntryReport]:
+    """Each report with how much of its entry is native code, or why none is."""
+    native: set[Global] = set()
+    for definition in definitions:
+        places = [it for it in nested(definition.places) if not isinstance(it, Line)]
+        for entry in definition.entries:
+            report, is_whole = reports[entry], entry.entity or entry is definition.entries[0]
+            own = [it for it in places if is_whole or _overlap(it, entry)]
+            left = [it for it in own if isinstance(it, Left)]
+            if entry not in listed and (not own or definition.entries[1:]):
+                continue
+            calls_native = not native.isdisjoint(mentions(definition.value, definition.item.scope))
+            if report.native:
+                native.update([entry.entity] if entry.entity else [])
+                yield report
+            elif not definition.refusal and (len(own) > len(left) or (calls_native and not left)):
+                native.update([entry.entity] if entry.entity else [])
+                reason = str(_why_left(left[0])) if left else report.reason
+                yield replace(
+                    report,
+                    outcome="specialized",
+                    native="parts" if left else "whole",
+                    reason=reason,
+                )
+            else:
+                reason = str(
+                    definition.refusal or (_why_left(left[0]) if left else why.NO_GOAL_OF_ITS_OWN)
+                )
+                yield replace(report, reason=reason, not_native=reason)
+
+
+def _overlap(place: Place, entry: Entry) -> bool:
+    return place.text.span.start < entry.span.end and entry.span.start < place.text.span.end
+
+
+def _why_left(left: Left) -> why.Reason:
+    return why.PART_LEFT.of(left.text.span.location.line, left.reason)

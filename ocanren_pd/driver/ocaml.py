@@ -28,7 +28,9 @@ def read(source: Source, options: Options) -> Reader:
 def plan(source: Source, options: Options) -> tuple[list[Insertion], Report]:
     """What to insert into `source`."""
     reader = read(source, options)
-    insertions, entries = rewrite(reader, options) if reader.entries or reader.goals else ([], [])
+    # Native code also takes over goals that stand in no entry.
+    wanted = reader.entries or reader.goals or options.native or options.keep_order
+    insertions, entries = rewrite(reader, options) if wanted else ([], [])
     project = reader.project
     return insertions, Report(
         entries=tuple(entries),
@@ -53,12 +55,9 @@ def rewrite(
 
     unit = OcamlUnit(reader, options.only, options.skip, options.samples)
     if options.native or options.keep_order:
-        from ..backend.native.writer import NativeWriter
-        from .native import compile_entries
+        from .native import compile_file
 
-        native = NativeWriter(reader, unit.skipped)
-        reports = list(compile_entries(unit, options, native, watched(native)))
-        return native.insertions(), reports
+        return compile_file(unit, options, watched)
     backend = OcanrenWriter(reader)
     reports = list(optimize(unit, options.strategy, watched(backend)))
     return backend.insertions(), reports

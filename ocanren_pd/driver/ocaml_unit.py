@@ -9,7 +9,7 @@ from ..analysis.callgraph import impure_relations
 from ..backend.ocaml.copyable import copyable, is_nameable
 from ..backend.ocaml.spelling import Hidden, Speller
 from ..backend.ocaml.term_types import taken_for_term
-from ..core.goals import Version, calls
+from ..core.goals import Relation, Version, calls
 from ..errors import Location
 from ..files.source import decoded
 from ..frontend.ocaml.entries.entry import Entry
@@ -34,19 +34,21 @@ class OcamlUnit:
         program = reader.program
         self._impure = impure_relations(program)
         self._ordered = set(map(id, reader.order_sensitive()))
-        skipped = {it.entity for it in self.entries if it.entity and self._is_skipped(it)}
-        self.skipped = {it for it in program if (f := named_by(it)) in skipped or _is_marked(f)}
-        self._closed = reader.lifter.closed | self.skipped
+        self._skipped = {it.entity for it in self.entries if it.entity and self._is_skipped(it)}
+        self._closed = reader.lifter.closed | set(filter(self.is_skipped, program))
+
+    def is_skipped(self, relation: Relation) -> bool:
+        """Whether others have to call it by name."""
+        entity = named_by(relation) if relation.code else None
+        return entity in self._skipped or _is_marked(entity)
 
     def describe(self, entry: Entry) -> tuple[str, Location]:
         return decoded(entry.name), entry.span.location
 
     def prepare(self, entry: Entry) -> tuple[Version, Surroundings]:
         """The entry with the relations that it may copy, and what else the file says of it."""
-        self.admit(entry)
+        self.admit_reordering(entry)
         assert entry.definition
-        if self.is_order_sensitive(entry):
-            raise why.Refusal(why.COMMITTED)
         speller, own = Speller(self.reader, entry.env), entry.relation
         program = self.reader.program
         try:
@@ -64,8 +66,15 @@ class OcamlUnit:
             raise why.Refusal(why.REENTERS)
         self._usage.record(entry, result)
 
-    def is_order_sensitive(self, entry: Entry) -> bool:
-        return id(entry) in self._ordered
+    def admit_reordering(self, entry: Entry) -> None:
+        """Raise `Refusal` unless the entry was read, and may give its answers in another order."""
+        self.admit(entry)
+        if self.reader.occurs_check_off:
+            raise why.Refusal(why.NO_OCCURS_CHECK)
+        if entry.definition is None:
+            raise why.Refusal(entry.reason)
+        if id(entry) in self._ordered:
+            raise why.Refusal(why.COMMITTED)
 
     def admit(self, entry: Entry) -> None:
         """Raise `Refusal` if no back end may touch the entry."""
@@ -76,12 +85,8 @@ class OcamlUnit:
             raise why.Refusal(why.NOT_NAMED)
         if obstacle := self.reader.project.obstacle:
             raise why.Refusal(why.BUILD.of(obstacle))
-        if self.reader.occurs_check_off:
-            raise why.Refusal(why.NO_OCCURS_CHECK)
         if self.reader.uses_minikanren:
             raise why.Refusal(why.MINIKANREN)
-        if entry.definition is None:
-            raise why.Refusal(entry.reason)
 
     def _is_skipped(self, entry: Entry) -> bool:
         binding = entry.owner.binding if entry.owner else None

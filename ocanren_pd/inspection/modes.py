@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ..analysis.finite import finite_versions
-from ..analysis.modes import OUT, Moded, Modes
+from ..analysis.modes import IN, OUT, Moded, Modes
 from ..backend.native.module import likely_modes
-from ..backend.native.program import Translator
-from ..core.goals import Relation
+from ..backend.native.program import Translator, with_arguments
+from ..core.goals import Definition, Relation
 from ..core.recursion import deep
-from ..driver.native import asked_modes
+from ..driver.directions import asked_modes
 from ..driver.ocaml import read
 from ..driver.ocaml_unit import OcamlUnit
 from ..driver.options import Options
@@ -26,18 +26,18 @@ def describe_modes(source: Source, options: Options, goal: str | None) -> list[s
     unit = OcamlUnit(reader, (), (), ())
     asked = asked_modes(unit, options)
     entries = [reader.query(goal, "--goal")] if goal else [it for it in unit.entries if it.entity]
-    names = [f".{it.name}" for it in entries if id(it) in asked]
+    names = [f".{it.name}" for it in entries if it in asked]
     for text in options.modes:
         if not any(name.endswith(f".{text.split()[0]}") for name in names):
             raise Error(f'--mode "{text}" matches no relation that we can read')
     if not entries:
         raise Error("there is no relation here that we can read", Location(source.path))
-    translator = Translator(reader.program, (), reader.lifter.wildcards.describe, {})
+    translator = Translator(reader.program, unit.is_skipped, reader.wild_disequality, opaque=True)
     return [
         decoded(line)
         for entry in entries
-        if id(entry) in asked or not asked
-        for line in _lines(entry, translator, asked.get(id(entry), ()))
+        if entry in asked or not asked
+        for line in _lines(entry, translator, asked.get(entry, ()))
     ]
 
 
@@ -46,22 +46,25 @@ def _lines(entry: Entry, translator: Translator, asked: Sequence[str]) -> Iterat
         yield f"{entry.name}: not analysed: {entry.reason}"
         return
     if not translator.is_pure(entry.definition.body):
-        yield f"{entry.name}: not analysed: it reaches a barrier"
+        yield f"{entry.name}: not analysed: it reaches a barrier or plain OCaml"
         return
     relation, params = Relation(entry.name), entry.definition.params
-    translator.program[relation] = translator.translate(entry.definition)
+    definition, args = with_arguments(translator.translate(entry.definition.body))
+    # The values of plain OCaml come first, and count as ground.
+    values = [it for it, arg in zip(definition.params, args, strict=True) if it is not arg]
+    translator.program[relation] = Definition((*values, *params), definition.body)
     for mode in asked or likely_modes(len(params)):
         modes, moded = Modes(translator.program), Moded(relation, mode)
-        if not modes.version(relation, mode):
+        if not (version := modes.version(relation, IN * len(values) + mode)):
             yield f"{moded}: not analysed: it has too many results"
             continue
-        plan = modes.plans[moded]
+        plan = modes.plans[version]
         results = [it.name for it, letter in zip(params, mode, strict=True) if letter == OUT]
         ground = [name for name, it in zip(results, plan.ground, strict=True) if it]
         unknown = [name for name, it in zip(results, plan.ground, strict=True) if not it]
         facts = [
             "a function" if plan.function else "a search",
-            "finite" if moded in finite_versions(modes.plans, [moded]) else "not proved finite",
+            "finite" if version in finite_versions(modes.plans, [version]) else "not proved finite",
             *([f"ground: {', '.join(ground)}"] if ground else []),
             *([f"may hold variables: {', '.join(unknown)}"] if unknown else []),
         ]

@@ -37,7 +37,7 @@ class DepthFirst(StepWriter):
         subjects = dict.fromkeys(var for it in patterns for var in it)
         bodies = []
         for branch, wanted, deciding, otherwise in zip(
-            plan.branches, patterns, switches(patterns, later_only=True), nexts, strict=False
+            plan.branches, patterns, switches(patterns), nexts, strict=False
         ):
             pure = list(takewhile(is_pure, branch.tests))
             rest = self._rest(plan, branch.rest, branch.results, fail)

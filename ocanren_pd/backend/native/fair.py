@@ -1,19 +1,22 @@
 """Relations as functions from terms and a state to a stream, in exactly OCanren's order.
 
-Two facts allow all that is done here. A unification has at most one answer and does not suspend,
-so a run of them can be solved in any order, as part of the goal that follows it. And as it has no
-effect, it can run before a `delay` that it stands under: if it fails, the stream is `Doomed`.
+Exact code also takes its variables' numbers when OCanren would, and ends each unification by
+itself, since a `structural` constraint may observe it. A choice first asks which branches can get
+past their first tests. The others only suspend as often as they would have, and if one is left,
+it binds variables in place.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from ...analysis.exclusion import switches, tested
-from ...analysis.matching import Frame, Step
+from ...analysis.storing import Parameter
+from ...core import embedded
 from ...core.goals import (
+    FAILURE,
     Barrier,
     Call,
     Conj,
@@ -27,139 +30,227 @@ from ...core.goals import (
     Unify,
     children,
     free_variables,
+    subgoals,
 )
 from ...core.terms import Var
 from .layout import Layout
-from .steps import StepWriter
+from .unifying import Frame, Step, Unifying, written
+
+_MAX_GUARDED = 60  # branches of a choice; each has a bit of one integer
 
 
-class _Start(NamedTuple):
-    """A goal as new variables, tests, a goal that may suspend, and those that are bound to it."""
-
-    new: list[Var]
-    tests: list[Goal]
-    first: Goal | None
-    later: list[Goal]
+class Callees(NamedTuple):
+    name_of: Callable[[Relation], str]
+    stored: Container[Parameter] | None  # None for code that need not be exact
 
 
-class _Stretch(NamedTuple):
-    """Steps that run at once. `steps` is None if they always fail."""
-
-    new: list[Var]
-    steps: list[Step] | None
-    fail: str
-
-
-def fair_body(
-    definition: Definition, layout: Layout, name_of: Callable[[Relation], str], ranked: bool
-) -> tuple[list[str], str]:
+def fair_body(definition: Definition, layout: Layout, callees: Callees) -> tuple[list[str], str]:
     """The parameters and the body of a definition's function."""
-    writer = _Fair(layout, name_of, ranked)
-    frame = Frame(dict.fromkeys(definition.params, False))
-    return [writer.name(it) for it in definition.params], writer.goal(definition.body, frame)
+    width = leaf_width(definition.body)
+    writer = _Fair(layout, callees, width or 0)
+    params = [*[writer.syntax.leaves()] * (width is not None), *map(writer.name, definition.params)]
+    return params, writer.goal(definition.body, Frame(set(definition.params)))
 
 
-class _Fair(StepWriter):
-    def __init__(self, layout: Layout, name_of: Callable[[Relation], str], ranked: bool) -> None:
-        super().__init__(layout)
-        self._name_of, self._ranked = name_of, ranked
+def leaf_width(goal: Goal) -> int | None:
+    """How many variables the function of a site's leaves takes. None if it has no leaves."""
+    evaluations = [it for it in subgoals(goal) if isinstance(it, Barrier) and _evaluation(it)]
+    return max((len(it.args) - 1 for it in evaluations), default=None)
 
-    def goal(self, goal: Goal, frame: Frame) -> str:
-        return self._written(*self._plan(goal, frame))
 
-    def _plan(self, goal: Goal, frame: Frame) -> tuple[list[_Stretch], str]:
-        """The tests before and just after a first suspension, and the code of all the rest."""
-        stretches, suspends = [], False
-        while True:
-            start = _start(goal)
-            fail = self.syntax.doomed() if suspends else self.syntax.dead()
-            frame.declare(start.new)
-            if self._ranked and start.new:
-                base = self.name(Var(f"rank_{start.new[0].name}"))
-                self.ranks |= {it: self.syntax.rank(base, i) for i, it in enumerate(start.new)}
-                self.ranks[start.new[0]] = base
-            solved = frame.solve(start.tests) and start.first != Disj(())
-            stretches.append(_Stretch(start.new, frame.take_steps() if solved else None, fail))
-            if not solved:
-                return stretches, fail
-            if suspends or start.later or not isinstance(start.first, Delay):
-                rest = self._rest(start, frame)
-                return stretches, self.syntax.later(rest) if suspends else rest
-            goal, suspends = start.first.body, True
+class _Fair(Unifying):
+    def __init__(self, layout: Layout, callees: Callees, width: int) -> None:
+        super().__init__(layout, callees.stored is not None)
+        self._callees, self._width = callees, width
 
-    def _written(self, stretches: list[_Stretch], text: str, walked: Container[Var] = ()) -> str:
-        for index, (new, steps, fail) in reversed(list(enumerate(stretches))):
-            untouched = not any(it.steps for it in stretches[:index])
-            text = (
-                fail
-                if steps is None
-                else self.steps(steps, text, fail, walked if untouched else ())
-            )
-            if self._ranked and new and steps is not None:
-                text = self.syntax.let(self.ranks[new[0]], self.syntax.reserve(len(new)), text)
-        return text
+    def goal(self, goal: Goal, frame: Frame, dead: str | None = None) -> str:
+        """`dead` is a condition under which the goal's first test is sure to fail."""
+        syntax, pending, steps = self.syntax, [goal], list[Step]()
+        while pending:
+            match node := pending.pop():
+                case Conj(goals):
+                    pending += goals[::-1]
+                case Fresh(new, body):
+                    self._reserve(new, steps)
+                    pending.append(body)
+                case Unify() | Diseq():
+                    steps += [self._unless(dead, syntax.dead())] if dead else []
+                    dead = None
+                    if not self.test(node, frame, steps):
+                        return written(steps, syntax.dead())
+                case Barrier(embedded.Step.WILDCARD, (Var() as result,)):
+                    steps.append(self.let(self.name(result), syntax.wildcard()))
+                    frame.held.add(result)
+                case Barrier(embedded.Evaluate(slot), (Var() as result, *args)):
+                    terms = [self.made(it, frame, steps) for it in args if isinstance(it, Var)]
+                    value = syntax.evaluate(slot, terms, self._width)
+                    steps.append(self.let(self.name(result), value))
+                    frame.held.add(result)
+                    frame.foreign.add(result)
+                case _:
+                    return written(steps, self._conjunction(node, pending[::-1], frame, dead))
+        return written(steps, syntax.done())
 
-    def _rest(self, start: _Start, frame: Frame) -> str:
-        if start.first is None:
-            return str(self.syntax.done())
-        segments = _segments(start.later)
+    def _unless(self, condition: str, stream: str) -> Step:
+        return lambda then: self.syntax.unless(condition, stream, then)
+
+    def _reserve(self, new: Sequence[Var], steps: list[Step]) -> str | None:
+        """Returns the name of the first index, if the code takes any."""
+        if not (self.exact and new):
+            return None
+        base = self.name(Var("index"))
+        self.indices |= {it: self.syntax.index(base, offset) for offset, it in enumerate(new)}
+        steps.append(self.let(base, self.syntax.reserve(len(new))))
+        return base
+
+    def _doom(self, dead: str | None, delay: Delay, steps: list[Step]) -> str | None:
+        """Test `dead` before the suspension if nothing can tell. Returns what is left to test."""
+        if not dead or any(map(self._is_seen, _start(delay.body))):
+            return dead
+        steps.append(self._unless(dead, self.syntax.doomed()))
+        return None
+
+    def _conjunction(self, first: Goal, later: list[Goal], frame: Frame, dead: str | None) -> str:
+        """`first` may suspend."""
+        segments, steps = _segments(later), list[Step]()
+        dead = self._doom(dead, first, steps) if isinstance(first, Delay) else dead
         # Each segment is a function of its own, so what two of them share has to exist by now.
-        uses = Counter(
-            v for it in [start.first, *segments] for v in frame.leaves(free_variables(it))
+        uses = Counter(var for it in [first, *segments] for var in free_variables(it))
+        unborn = [var for var, count in uses.items() if count > 1 and var not in frame.held]
+        for var in unborn:
+            self.made(var, frame, steps)
+        # Any goal may reach a variable that the user's code has seen, but only its own among these.
+        goals, untouched = [], set(unborn) - free_variables(first).keys()
+        for segment in segments:
+            goals.append(self.goal(segment, replace(frame.copy(), apart=set(untouched))))
+            untouched -= free_variables(segment).keys()
+        text = self._suspending(first, frame, dead)
+        return written(steps, self.syntax.chain(text, goals) if goals else text)
+
+    def _is_seen(self, node: Goal) -> bool:
+        """Whether it matters when this node, on the way to a first test, is passed."""
+        evaluation = _evaluation(node)
+        numbered = self.exact and isinstance(node, Fresh)
+        return isinstance(node, Delay) or numbered or bool(evaluation and evaluation.effect)
+
+    def _suspending(self, goal: Goal, frame: Frame, dead: str | None) -> str:
+        steps: list[Step] = []
+        match goal:
+            case Call(relation, args):
+                stored = self._callees.stored or ()
+                terms = [
+                    self.term(it, frame, steps, (relation, i) in stored)
+                    for i, it in enumerate(args)
+                ]
+                return written(steps, self.syntax.call(self._callees.name_of(relation), terms))
+            case Barrier(_, (leaf,)):
+                return str(self.syntax.run(self.term(leaf, frame, steps)))
+            case Delay(body):
+                return str(self.syntax.later(self.goal(body, frame, dead)))
+        assert isinstance(goal, Disj)
+        return self._choice(goal, frame) if goal.goals else str(self.syntax.dead())
+
+    def _choice(self, choice: Disj, frame: Frame) -> str:
+        """Choices that stand directly in it share its guards and its scope."""
+        syntax, steps = self.syntax, list[Step]()
+        branches = list(_branches(choice))
+        looked_up: dict[Var, str] = {}
+
+        def look_up(var: Var) -> str:
+            return looked_up.setdefault(var, self.name(Var(var.name)))
+
+        def guards(branch: Goal) -> list[str]:
+            tests = self._first_tests(branch) if len(branches) <= _MAX_GUARDED else []
+            return [it for test in tests for it in self.guards(test, frame.held, look_up)]
+
+        conditions = [guards(branch) for branch in branches]
+        live = self.name(Var("live")) if any(conditions) else None
+        for var, name in looked_up.items():
+            steps.append(self.let(name, syntax.walked(self.term(var, frame, steps, stored=False))))
+        frame.walked |= looked_up
+        bits = [(1 << i, it) for i, it in enumerate(conditions) if branches[i] != FAILURE]
+        steps += [self.let(live, syntax.live(bits))] if live else []
+        steps.append(self.let("s", syntax.branch(live)))
+        deaths = iter(
+            [syntax.is_dead(live, 1 << i) if it else None for i, it in enumerate(conditions)]
         )
-        for var in [var for var, count in uses.items() if count > 1 and segments]:
-            frame.need(var)
-        shared = frame.take_steps()
-        goals = [self.goal(segment, frame.branch()) for segment in segments]
-        text = self._suspending(start.first, frame)
-        return self.steps(shared, self.syntax.chain(text, goals) if goals else text, "")
+        return written(steps, self._tree(choice, frame, deaths))
 
-    def _suspending(self, goal: Goal, frame: Frame) -> str:
-        if isinstance(goal, Call):
-            args = [self.term(frame.need(arg)) for arg in goal.args]
-            text = self.syntax.call(self._name_of(goal.relation), args)
-            return self.steps(frame.take_steps(), text, "")
-        return self._choice(goal, frame) if isinstance(goal, Disj) else self.goal(goal, frame)
+    def _tree(self, choice: Disj, frame: Frame, deaths: Iterator[str | None]) -> str:
+        """A branch that suspends at once goes on in the choice's function: a closure of its own
+        would be most of what a wide search keeps alive."""
+        syntax, run = self.syntax, self.name(Var("run"))
+        bits = (2 * len(choice.goals)).bit_length()
+        branches: list[str] = []
+        points: list[str] = []
+        for goal in choice.goals:
+            new, delay = (goal.variables, goal.body) if isinstance(goal, Fresh) else ((), goal)
+            if isinstance(goal, Disj) and goal.goals:
+                branches.append(self._tree(goal, frame, deaths))
+            elif isinstance(delay, Delay):
+                dead, steps = next(deaths), list[Step]()
+                base = self._reserve(new, steps)
+                dead = self._doom(dead, delay, steps)
+                resume = syntax.resume(run, len(choice.goals) + len(points), base, bits)
+                branches.append(written(steps, resume))
+                text = self.goal(delay.body, frame.copy(), dead)
+                points.append(syntax.let(base, syntax.resumed_index(bits), text) if base else text)
+            else:
+                branches.append(self.goal(goal, frame.copy(), next(deaths)))
+        return str(syntax.choice(run, branches, points, bits))
 
-    def _choice(self, goal: Disj, frame: Frame) -> str:
-        plans = [self._plan(branch, frame.branch()) for branch in goal.goals]
-        firsts = [next((it for it in plan[0] if it.steps != []), None) for plan in plans]
-        patterns = [tested(it.steps or [], frame.held) if it else {} for it in firsts]
-        subjects = dict.fromkeys(var for branch in patterns for var in branch)
-        branches = []
-        for plan, first, wanted, deciding in zip(
-            plans, firsts, patterns, switches(patterns, later_only=False), strict=True
-        ):
-            # A branch that is the only one left can go on in the state as it is.
-            text = self.syntax.forked([*map(self.name, deciding)], self._written(*plan, subjects))
-            if first and wanted:
-                text = self.syntax.check(self.guards(wanted), text, first.fail)
-            branches.append(text)
-        return str(self.syntax.choice([*map(self.name, subjects)], branches))
+    def _first_tests(self, branch: Goal) -> Iterator[Goal]:
+        """The tests that a branch starts with, as far as nothing between them is seen."""
+        started = False
+        for node in _flattened(branch):
+            if isinstance(node, Unify | Diseq):
+                started = True
+                yield node
+            elif not _is_passed(node) or (started and self._is_seen(node)):
+                return
+
+
+def _evaluation(node: Goal) -> embedded.Evaluate | None:
+    code = node.code if isinstance(node, Barrier) else None
+    return code if isinstance(code, embedded.Evaluate) else None
+
+
+def _is_passed(node: Goal) -> bool:
+    """Whether a search goes on from this node to the next one that `_flattened` gives."""
+    is_value = isinstance(node, Barrier) and node.code is not embedded.Step.RUN
+    return is_value or isinstance(node, Conj | Fresh | Delay)
+
+
+def _flattened(goal: Goal) -> Iterator[Goal]:
+    """The nodes in the order in which they run, up to the end of the first `Delay`."""
+    pending = [goal]
+    while pending:
+        yield (node := pending.pop())
+        if isinstance(node, Delay):
+            pending.clear()
+        pending += children(node)[::-1] if _is_passed(node) else ()
+
+
+def _start(goal: Goal) -> Iterator[Goal]:
+    """The nodes before the first test."""
+    for node in _flattened(goal):
+        if not _is_passed(node):
+            return
+        yield node
+
+
+def _branches(goal: Goal) -> Iterator[Goal]:
+    if isinstance(goal, Disj) and goal.goals:
+        for part in goal.goals:
+            yield from _branches(part)
+    else:
+        yield goal
 
 
 def _is_immediate(goal: Goal) -> bool:
     if isinstance(goal, Conj | Fresh):
         return all(map(_is_immediate, children(goal)))
-    return isinstance(goal, Unify | Diseq | Barrier)
-
-
-def _start(goal: Goal) -> _Start:
-    new: list[Var] = []
-    tests: list[Goal] = []
-    pending = [goal]
-    while pending:
-        match node := pending.pop():
-            case Conj(goals):
-                pending += goals[::-1]
-            case Fresh(variables, body):
-                new += variables
-                pending.append(body)
-            case Unify() | Diseq() | Barrier():
-                tests.append(node)
-            case _:
-                return _Start(new, tests, node, pending[::-1])
-    return _Start(new, tests, None, [])
+    return isinstance(goal, Unify | Diseq) or (isinstance(goal, Barrier) and _is_passed(goal))
 
 
 def _segments(goals: list[Goal]) -> list[Goal]:

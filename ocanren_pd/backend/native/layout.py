@@ -17,6 +17,7 @@ from ..templates import macros
 
 _STANDARD = ("Cons", "S", "Some")  # each is its type's first constructor with arguments
 _NUMBERS = {"Nil": 0, "O": 0, "None": 0, "()": 0, "false": 0, "true": 1}
+_SIZE_SHIFT = 10  # in the head of a block with the tag 0, as `Raw.head` gives it
 _LONG = 8  # constructors in a chain; from here on it is built by a loop
 
 Shape = tuple[Symbol, int]  # with its arity
@@ -26,7 +27,7 @@ class Layout:
     def __init__(self) -> None:
         self.slots: dict[Shape, int] = {}
         self.constants: dict[Term, int] = {}  # built when they are first needed
-        self._syntax = macros("native.ml.j2")
+        self._syntax = macros("terms.ml.j2")
 
     def shapes(self, terms: Iterable[Term]) -> Iterator[Shape]:
         """Those constructors of `terms` that have to be learnt."""
@@ -53,7 +54,7 @@ class Layout:
         if is_variant(symbol):
             fields = Con(Symbol(str(_variant_hash(symbol.name)))), *fields
         if _is_known(term):
-            return str(len(fields) << 9 | 1), fields
+            return str(len(fields) << _SIZE_SHIFT), fields
         return self._syntax.head(self.slot((symbol, arity))), fields
 
     def constant(self, term: Con) -> str:
@@ -74,7 +75,7 @@ class Layout:
             chain.append(self.parts(end)[1])
             end = chain[-1][-1]
         if len(chain) < _LONG or len(fields) > 2:
-            return str(self._syntax.node(head, [self.built(it) for it in fields], True))
+            return str(self._syntax.node(head, [self.built(it) for it in fields]))
         if len(fields) == 1:
             return str(self._syntax.tower(head, len(chain), self.built(end)))
         return str(self._syntax.spine(head, [self.built(it[0]) for it in chain], self.built(end)))

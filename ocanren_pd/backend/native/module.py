@@ -5,31 +5,31 @@ Compiled code is untyped and mentions none of the user's names, so every entry c
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product, zip_longest
 
 from ...analysis.finite import finite_versions
 from ...analysis.modes import ANY, IN, OUT, Moded, Modes
+from ...analysis.storing import stored_parameters
 from ...core.goals import Definition, Relation, calls
 from ...core.graphs import closure, components
+from ..ocaml.names import Names
 from ..templates import macros, runtime
 from .depth_first import DepthFirst, Function
-from .fair import fair_body
+from .fair import Callees, fair_body
 from .layout import Layout
 from .program import Translator
-from .steps import Names
 
 _ALL_DIRECTIONS = 3  # up to this many parameters, each direction is worth a try
 
 
 @dataclass(frozen=True, slots=True)
 class Root:
-    """A goal that OCanren calls. Its relation is in its translator's program."""
+    """A goal whose answers may come in any order. Its relation is in `Module.free`."""
 
     relation: Relation
-    in_order: bool
-    modes: Sequence[str]  # the directions to compile it for, if the order is free; likeliest first
+    modes: Sequence[str]  # the directions to compile it for, likeliest first
 
 
 def likely_modes(arity: int) -> list[str]:
@@ -54,54 +54,85 @@ def planned(roots: Sequence[Root], modes: Modes) -> dict[Relation, list[Moded]]:
 
 
 class Module:
-    def __init__(self, ordered: Translator, unordered: Translator) -> None:
+    def __init__(self, exact: Translator, free: Translator) -> None:
+        """`exact` has the relations that keep OCanren's order, and `free` the others."""
         self.layout = Layout()
-        self.roots: list[Root] = []
-        self.modes = Modes(unordered.program)
-        self._translators = {True: ordered, False: unordered}
+        self.exact, self.free = exact, free
+        self._modes = Modes(free.program)
+        self._sites: list[Relation] = []
+        self._roots: list[Root] = []
+        self._entries: list[str] = []
+        self._owners: list[int] = []  # the entry of each number
         self._names = Names("__")
-        self._syntax = macros("native.ml.j2")
 
-    def names(self, root: Root) -> tuple[str, str | None]:
-        """Of the functions that start its fair search, and its depth-first one."""
-        relation = root.relation
-        search = None if root.in_order else self._names.of((relation, "search"), relation.name)
-        return self._names.of((relation, "fair"), relation.name), search
+    @property
+    def is_empty(self) -> bool:
+        return not self._owners
 
-    def text(self) -> str:
-        groups = [*self._fair(True), *self._fair(False), *self._depth_first()]
+    def add_entry(self, label: str) -> int:
+        """A line of what the program reports on request."""
+        self._entries.append(label)
+        return len(self._entries) - 1
+
+    def number(self, entry: int) -> int:
+        """For one more place of an entry that asks whether it may run natively."""
+        self._owners.append(entry)
+        return len(self._owners) - 1
+
+    def add_site(self, definition: Definition) -> str:
+        """Returns the name of its function."""
+        self._sites.append(relation := Relation("site"))
+        self.exact.program[relation] = definition
+        return self._name_in(self.exact)(relation)
+
+    def add_root(self, root: Root) -> tuple[str, str]:
+        """Returns the functions that start its depth-first search, and its fair one."""
+        self._roots.append(root)
+        return self._start(root, "deep"), self._start(root, "fair")
+
+    def text(self, file: str) -> str:
+        fair = [*self._fair(self.exact, self._sites), *self._fair_roots()]
+        deep = list(self._depth_first())
         constants = [self.layout.built(term) for term in self.layout.constants]
-        searches = not all(root.in_order for root in self.roots)
-        slots = len(self.layout.slots)
+        used = {entry: index for index, entry in enumerate(dict.fromkeys(self._owners))}
+        entries = [_string(self._entries[it]) for it in used]
+        owners, slots = [used[it] for it in self._owners], len(self.layout.slots)
+        library = runtime(depth_first=bool(deep))
+        syntax = macros("module.ml.j2")
         return str(
-            self._syntax.module(runtime(searches), slots, len(self.roots), constants, groups)
+            syntax.module(library, _string(file), entries, owners, slots, constants, fair, deep)
         )
 
-    def _fair(self, in_order: bool) -> Iterator[list[Function]]:
-        program = self._translators[in_order].program
-        roots = [root for root in self.roots if root.in_order == in_order]
+    def _start(self, root: Root, search: str) -> str:
+        return self._names.of((root.relation, search), root.relation.name)
 
-        def name_of(relation: Relation) -> str:
-            return self._names.of((relation, in_order), relation.name)
+    def _name_in(self, translator: Translator) -> Callable[[Relation], str]:
+        return lambda relation: self._names.of((relation, translator), relation.name)
+
+    def _fair(self, translator: Translator, roots: list[Relation]) -> Iterator[list[Function]]:
+        program, name_of = translator.program, self._name_in(translator)
 
         def callees(relation: Relation) -> list[Relation]:
             return [call.relation for call in calls(program[relation].body)]
 
-        def function(relation: Relation) -> Function:
-            return name_of(relation), *fair_body(program[relation], self.layout, name_of, in_order)
+        graph = {it: callees(it) for it in closure(roots, callees)}
+        stored = stored_parameters({it: program[it] for it in graph})
+        called = Callees(name_of, stored if translator is self.exact else None)
+        for group in components(graph):
+            yield [(name_of(it), *fair_body(program[it], self.layout, called)) for it in group]
 
-        graph = {it: callees(it) for it in closure([root.relation for root in roots], callees)}
-        yield from ([*map(function, group)] for group in components(graph))
-        for root in roots:
-            arity = len(program[root.relation].params)
-            body = self._syntax.fair_root(name_of(root.relation), arity)
-            yield [(self.names(root)[0], [self._syntax.fair_root_params()], body)]
+    def _fair_roots(self) -> Iterator[list[Function]]:
+        syntax, name_of = macros("fair.ml.j2"), self._name_in(self.free)
+        yield from self._fair(self.free, [root.relation for root in self._roots])
+        for root in self._roots:
+            body = syntax.root(name_of(root.relation), len(self._definition(root.relation).params))
+            yield [(self._start(root, "fair"), [syntax.root_params()], body)]
 
     def _depth_first(self) -> Iterator[list[Function]]:
-        roots = [root for root in self.roots if not root.in_order]
-        versions, plans = planned(roots, self.modes), self.modes.plans
+        roots, syntax = self._roots, macros("depth_first.ml.j2")
+        versions, plans = planned(roots, self._modes), self._modes.plans
         for relation, found in versions.items():
-            general = self.modes.version(relation, ANY * len(self._definition(relation).params))
+            general = self._modes.version(relation, ANY * len(self._definition(relation).params))
             assert general
             found.sort(key=lambda it: -it.mode.count(IN))
             found.append(general)
@@ -110,7 +141,7 @@ class Module:
             hint = f"{moded.relation.name}_{moded.mode.replace(ANY, 'a')}"
             return self._names.of((moded, branch), hint)
 
-        used = self.modes.reachable(it for found in versions.values() for it in found)
+        used = self._modes.reachable(it for found in versions.values() for it in found)
         finite = finite_versions(plans, used)
         for group in components({it: plans[it].callees for it in used}):
             yield [f for it in group for f in DepthFirst(self.layout, plans, name_of).functions(it)]
@@ -120,8 +151,17 @@ class Module:
                 self._definition(root.relation).params,
             )
             body = writer.dispatch(params, versions[root.relation], finite)
-            text = self._syntax.search_root([*map(writer.name, params)], body)
-            yield [(str(self.names(root)[1]), [self._syntax.search_root_params()], text)]
+            text = syntax.search_root([*map(writer.name, params)], body)
+            yield [(self._start(root, "deep"), [syntax.search_root_params()], text)]
 
     def _definition(self, relation: Relation) -> Definition:
-        return self._translators[False].program[relation]
+        return self.free.program[relation]
+
+
+def _string(text: str) -> str:
+    """An OCaml literal for bytes that are held as Latin-1."""
+    plain = (
+        it if it.isascii() and it.isprintable() and it not in '"\\' else f"\\{ord(it):03}"
+        for it in text
+    )
+    return f'"{"".join(plain)}"'

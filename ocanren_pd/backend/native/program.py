@@ -1,34 +1,38 @@
-"""Which goals can be compiled, and the form in which they are: that of `analysis.matching`.
+"""Which goals can be compiled with no help from the user's code, and the form in which they are.
 
-Nothing here changes the order of a search.
+In that form a wildcard is the term `WILDCARD`, small relations are inlined, and an opaque term,
+which has no variable, is a parameter. Nothing here changes the order of a search.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Hashable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator
+from functools import partial
 
-from ...analysis.matching import WILDCARD, Computed
+from ...analysis.matching import WILDCARD
 from ...core.goals import (
     Barrier,
     Call,
-    Conj,
     Definition,
     Diseq,
     Disj,
-    Fresh,
     Goal,
     Program,
     Relation,
     calls,
     children,
+    free_variables,
     instantiate,
+    layered,
+    map_calls,
     map_children,
     map_terms,
     size,
     subgoals,
+    terms_of,
 )
 from ...core.graphs import closure, components, is_cyclic
-from ...core.terms import Con, Opaque, Symbol, Term, Var, replace
+from ...core.terms import Opaque, Term, Var, replace, variables
 from ...frontend.ocaml.evaluate.wildcards import WildDiseq
 
 _MAX_INLINED = 30  # nodes
@@ -40,25 +44,26 @@ class Translator:
     def __init__(
         self,
         source: Program,
-        skipped: Container[Relation],
+        is_skipped: Callable[[Relation], bool],
         describe: Callable[[Barrier], WildDiseq | None],
-        expressions: dict[tuple[Symbol, int], int],
+        opaque: bool,
     ) -> None:
-        self.source = dict(source)
+        """`source` may grow. Only with `opaque` may a goal have opaque terms."""
+        self.added: dict[Relation, Definition] = {}
         self.program: dict[Relation, Definition] = {}
-        self._skipped = skipped
-        self._describe = describe
-        self._expressions = expressions  # the user's plain OCaml, numbered; with its arity
+        self._source = layered(self.added, source)
+        self._is_skipped, self._describe, self._opaque = is_skipped, describe, opaque
         self._by_code: dict[Hashable, Relation] = {it.code: it for it in source}
         self._better: dict[Relation, Relation] = {}
         self._pure: dict[Relation, bool] = {}
         self._loops: dict[Relation, bool] = {}
+        self._needs: dict[Relation, list[Term]] = {}  # the values of its first parameters
         self._inlined: set[Relation] = set()
 
     def replace(self, relation: Relation, definition: Definition) -> None:
         """What is translated from now on calls this version of `relation`."""
         self._better[relation] = Relation(relation.name)
-        self.source[self._better[relation]] = definition
+        self.added[self._better[relation]] = definition
 
     def is_pure(self, goal: Goal) -> bool:
         """Whether all of `goal` can be compiled."""
@@ -70,16 +75,19 @@ class Translator:
         self._classify(self._callees(goal))
         return any(self._loops[it] for it in self._callees(goal))
 
-    def translate(self, definition: Definition) -> Definition:
-        """A pure definition. The relations that it reaches go into `program`."""
-        for group, cyclic in self._groups(self._callees(definition.body), self.program):
-            for relation in group:
-                params, body = self.source[relation].params, self._goal(self.source[relation].body)
-                self.program[relation] = Definition(params, body)
+    def translate(self, goal: Goal) -> Goal:
+        """A goal whose calls are pure. The relations that it reaches go into `program`."""
+        for group, cyclic in self._groups(self._callees(goal), self.program):
+            bodies = {it: self._goal(self._source[it].body) for it in group}
+            needs = list(dict.fromkeys(it for body in bodies.values() for it in _opaque_in(body)))
+            self._needs |= dict.fromkeys(group, needs)
+            for relation, body in bodies.items():
+                passing = map_calls(body, partial(self._call, group=bodies))
+                self.program[relation] = _over(needs, self._source[relation].params, passing)
                 choice = any(isinstance(node, Disj) for node in subgoals(body))
                 if not cyclic and not choice and size(body) <= _MAX_INLINED:
                     self._inlined.add(relation)
-        return Definition(definition.params, self._goal(definition.body))
+        return self._goal(goal)
 
     def reached(self, goal: Goal) -> list[Relation]:
         """What a translated goal calls, directly or not."""
@@ -91,7 +99,7 @@ class Translator:
 
     def _as_call(self, goal: Goal) -> Call | None:
         """The specializer fences off a call of a relation with a wildcard in it."""
-        if isinstance(goal, Barrier) and goal.code in self._by_code:
+        if isinstance(goal, Barrier) and self._opaque and goal.code in self._by_code:
             goal = Call(self._by_code[goal.code], goal.args)
         if not isinstance(goal, Call):
             return None
@@ -107,7 +115,7 @@ class Translator:
         graph: dict[Relation, list[Relation]] = {}
 
         def callees(relation: Relation) -> list[Relation]:
-            found = self._callees(self.source[relation].body) if relation in self.source else []
+            found = self._callees(self._source[relation].body) if relation in self._source else []
             graph[relation] = [it for it in found if it not in done]
             return graph[relation]
 
@@ -118,39 +126,75 @@ class Translator:
         for group, cyclic in self._groups(roots, self._pure):
             self._pure |= dict.fromkeys(group, True)
             self._loops |= dict.fromkeys(group, cyclic)
-            known = all(it in self.source and it not in self._skipped for it in group)
-            bodies = [self.source[it].body for it in group] if known else []
+            known = all(it in self._source and not self._is_skipped(it) for it in group)
+            bodies = [self._source[it].body for it in group] if known else []
             self._pure |= dict.fromkeys(group, known and all(map(self._is_pure, bodies)))
             self._loops |= dict.fromkeys(group, any(map(self.loops, bodies)))
 
     def _is_pure(self, goal: Goal) -> bool:
-        return all(
-            self._pure[call.relation]
-            if (call := self._as_call(node))
-            else not isinstance(node, Barrier) or self._describe(node)
-            for node in subgoals(goal)
-        )
+        for node in map(self._plain, (it for it in subgoals(goal) if not children(it))):
+            if isinstance(node, Barrier) or (
+                isinstance(node, Call) and not self._pure[node.relation]
+            ):
+                return False
+            if any(not self._opaque or variables([it]) for it in _opaque_in(node)):
+                return False
+        return True
+
+    def _plain(self, goal: Goal) -> Goal:
+        """A barrier as the call or the disequality that it stands for, if any."""
+        goal = self._as_call(goal) or goal
+        if isinstance(goal, Barrier) and (wild := self._describe(goal)):
+            anything = dict.fromkeys(wild.wildcards, WILDCARD)
+            return Diseq(replace(wild.left, anything), replace(wild.right, anything))
+        return goal
 
     def _goal(self, goal: Goal) -> Goal:
         if children(goal):
             return map_children(goal, self._goal)
-        goal = self._as_call(goal) or goal
-        if isinstance(goal, Barrier) and (wild := self._describe(goal)):
-            anything = dict.fromkeys(wild.wildcards, WILDCARD)
-            goal = Diseq(replace(wild.left, anything), replace(wild.right, anything))
-        computed: dict[Var, Goal] = {}
-        goal = map_terms(goal, lambda term: self._term(term, computed))
-        if isinstance(goal, Call) and goal.relation in self._inlined:
-            goal = instantiate(self.program[goal.relation], goal.args)
-        return Fresh(tuple(computed), Conj((*computed.values(), goal))) if computed else goal
+        goal = self._plain(goal)
+        if not isinstance(goal, Call) or goal.relation not in self.program:
+            return goal
+        args = *self._needs[goal.relation], *goal.args
+        if goal.relation in self._inlined:
+            return instantiate(self.program[goal.relation], args)
+        return Call(goal.relation, args)
 
-    def _term(self, term: Term, computed: dict[Var, Goal]) -> Term:
-        if isinstance(term, Var) or term.ground or term == WILDCARD:
+    def _call(self, call: Call, group: Container[Relation]) -> Call:
+        if call.relation not in group:
+            return call
+        return Call(call.relation, (*self._needs[call.relation], *call.args))
+
+
+def with_arguments(goal: Goal) -> tuple[Definition, list[Term]]:
+    """`goal` over parameters, and their values. Plain OCaml over its free variables is one."""
+    free = free_variables(goal)
+    computed = [
+        it for it in dict.fromkeys(_opaque_in(goal)) if all(var in free for var in variables([it]))
+    ]
+    over = _over(computed, (), goal)
+    params = [var for var in free_variables(over.body) if var in free]
+    return Definition((*over.params, *params), over.body), [*computed, *params]
+
+
+def _over(values: list[Term], params: Iterable[Var], body: Goal) -> Definition:
+    """`body` with a new first parameter in place of each of the opaque `values`."""
+    names = {it: Var("value") for it in values}
+
+    def visit(term: Term) -> Term:
+        if isinstance(term, Var) or term.ground:
             return term
-        args = tuple([self._term(arg, computed) for arg in term.args])
-        if not isinstance(term, Opaque):
-            return Con(term.symbol, args)
-        slot = self._expressions.setdefault((term.symbol, len(args)), len(self._expressions))
-        result = Var("value")
-        computed[result] = Barrier(Computed(slot), (result, *args))
-        return result
+        return names.get(term) or type(term)(term.symbol, tuple(map(visit, term.args)))
+
+    return Definition((*names.values(), *params), map_terms(body, visit) if names else body)
+
+
+def _opaque_in(goal: Goal) -> Iterator[Term]:
+    """The outermost opaque terms."""
+    stack = [term for node in subgoals(goal) for term in terms_of(node)][::-1]
+    while stack:
+        term = stack.pop()
+        if isinstance(term, Opaque):
+            yield from [term] if term != WILDCARD else []
+        elif not (isinstance(term, Var) or term.ground):
+            stack += term.args[::-1]

@@ -1,27 +1,14 @@
-"""The steps of `analysis.matching` as OCaml. Both searches run them in a state named `s`."""
+"""The steps of `analysis.matching` as OCaml. The depth-first search runs them in a state `s`."""
 
 from __future__ import annotations
 
-from collections.abc import Container, Hashable, Sequence
+from collections.abc import Container, Sequence
 
-from ...analysis.matching import Alias, Born, Compute, Differ, Let, Match, Same, Step
+from ...analysis.matching import Born, Differ, Let, Match, Same, Step
 from ...core.terms import Con, Term, Var, variables
-from ..ocaml.names import pick
+from ..ocaml.names import Names
 from ..templates import macros
 from .layout import Layout, is_immediate, is_variant
-
-
-class Names:
-    """Each ends in a number of its own, so none hides another, or one of the runtime's."""
-
-    def __init__(self, separator: str) -> None:
-        self._separator = separator
-        self._names: dict[Hashable, str] = {}
-
-    def of(self, key: Hashable, hint: str) -> str:
-        if key not in self._names:
-            self._names[key] = f"{pick(hint)}{self._separator}{len(self._names)}"
-        return self._names[key]
 
 
 class StepWriter:
@@ -29,8 +16,7 @@ class StepWriter:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.syntax = macros("native.ml.j2")
-        self.ranks: dict[Var, str] = {}  # if the search keeps them
+        self.syntax = macros("depth_first.ml.j2")
         self._names = Names("_")
 
     def name(self, var: Var) -> str:
@@ -83,26 +69,13 @@ class StepWriter:
             self.syntax.node(head, [self._built(it, resolved, ground) for it in fields], ground)
         )
 
-    def _new(self, var: Var) -> str:
-        return str(self.syntax.variable(self.ranks.get(var)))
-
     def _step(self, step: Step, then: str, fail: str, walked: Container[Var]) -> str:
         syntax = self.syntax
         match step:
             case Born(var):
-                text = syntax.let(self.name(var), self._new(var), then)
+                text = syntax.let(self.name(var), self.syntax.variable(), then)
             case Let(var, term, ground):
                 text = syntax.let(self.name(var), self.term(term, ground), then)
-            case Alias(held, unborn) if unborn in self.ranks:
-                text = syntax.let(
-                    self.name(held), syntax.note(self.name(held), self.ranks[unborn]), then
-                )
-            case Alias():
-                text = then
-            case Compute(var, code, args):
-                text = syntax.let(
-                    self.name(var), syntax.evaluate(code.slot, [*map(self.term, args)]), then
-                )
             case Same(left, right, ground):
                 test = syntax.same(self.term(left, ground), self.term(right, ground), ground)
                 text = syntax.check([test], then, fail)
@@ -126,10 +99,7 @@ class StepWriter:
         """`new` are the variables that first occur in this `part` of the pattern."""
         syntax = self.syntax
         if isinstance(part, Var) and new:
-            rank = None if step.ground else self.ranks.get(part)
-            return str(
-                syntax.let(self.name(part), syntax.note(value, rank) if rank else value, then)
-            )
+            return str(syntax.let(self.name(part), value, then))
         if isinstance(part, Con) and not part.args and is_immediate(part.symbol):
             number = self.layout.constant(part)
             test = syntax.is_int(value, number) if step.ground else syntax.make_int(value, number)
@@ -166,7 +136,7 @@ class StepWriter:
             [*tests, self.syntax.bind(subject, self._built(part, leaves))], then, fail
         )
         for var in reversed(new):
-            text = self.syntax.let(self.name(var), self._new(var), text)
+            text = self.syntax.let(self.name(var), self.syntax.variable(), text)
         for name in old:
             text = self.syntax.let(name, self.syntax.walked(name), text)
         return str(text)

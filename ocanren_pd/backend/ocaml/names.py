@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Hashable
 
 from ...files import lexer
 
@@ -30,3 +30,16 @@ def pick(hint: str, *taken: Container[str]) -> str:
         number += 1
         name = f"{stem}_{number}" if stem[-1].isdigit() else f"{stem}{number}"
     return name
+
+
+class Names:
+    """Each ends in a number of its own, so none hides another, or one of the runtime's."""
+
+    def __init__(self, separator: str) -> None:
+        self._separator = separator
+        self._names: dict[Hashable, str] = {}
+
+    def of(self, key: Hashable, hint: str) -> str:
+        if key not in self._names:
+            self._names[key] = f"{pick(hint)}{self._separator}{len(self._names)}"
+        return self._names[key]

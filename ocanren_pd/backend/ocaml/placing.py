@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import dropwhile
 
 from ... import reasons as why
 from ...core.goals import Definition, free_variables
 from ...core.terms import Var
 from ...core.text import Text, identifier, tuple_of
-from ...files.lexer import tokens
+from ...files.lexer import KEYWORDS, Token, tokens
 from ...files.markers import Insertion
 from ...frontend.ocaml.entries.entry import Entry
 from ...frontend.ocaml.evaluate.values import Value
@@ -24,13 +25,13 @@ from .names import pick
 _TEMPLATE = "ocanren.ml.j2"
 
 
-def in_file(reader: Reader, placed: Mapping[int, list[Insertion]]) -> list[Insertion]:
-    """What was placed for each entry, by its `id`. A `--goal` is stored in front of its code."""
+def in_file(reader: Reader, placed: Mapping[Entry, list[Insertion]]) -> list[Insertion]:
+    """What was placed for each entry. A `--goal` is stored in front of its code."""
     insertions = []
     for entry in reader.entries + reader.goals:
         if (source := entry.item.span.source) is not reader.source:
             insertions.append(Insertion(end_of(reader.source.text), source.text, "goal"))
-        insertions += placed.get(id(entry), [])
+        insertions += placed.get(entry, [])
     return insertions
 
 
@@ -46,15 +47,23 @@ def place(
 
     `once` are `let`s that `body` needs, and that stand outside a relation's parameters.
     """
-    patterns = [_pattern(label, arg, names) for label, arg in entry.args]
     if entry.entity:
-        return _shadowing(entry, patterns, body, silent, text, once)
+        return _shadowing(entry, patterns(entry, names), body, silent, text, once)
     if re.search(r"\b__\b", text[entry.span.end :].partition("\n")[0]):
         raise why.Refusal(why.WILDCARD_COLUMN)
-    return _wrapping(entry, patterns, macros(_TEMPLATE).local(once, body), silent, text)
+    body = macros(_TEMPLATE).local(once, body)
+    return _wrapping(entry, patterns(entry, names), body, silent, text)
 
 
-def parameter_names(entry: Entry, definition: Definition, taken: set[str]) -> dict[Var, str]:
+def patterns(entry: Entry, names: dict[Var, str]) -> list[str]:
+    """An entry's parameters. They also serve as its arguments."""
+    return [_pattern(label, arg, names) for label, arg in entry.args]
+
+
+def parameter_names(
+    entry: Entry, definition: Definition, taken: set[str], unused: bool = True
+) -> dict[Var, str]:
+    """With `unused`, a query's parameter that its goal does not mention is `_`."""
     names = {var: identifier([name]).text for var, name in entry.outer.items()}
     params = [param for param in definition.params if param not in entry.outer]
     if entry.kind == "quoted query":  # its variables are those of the `ocanrun`
@@ -63,7 +72,7 @@ def parameter_names(entry: Entry, definition: Definition, taken: set[str]) -> di
     for param in params:
         names[param] = pick(param.name, taken, visible)
         visible.add(names[param])
-    used = params if entry.entity else free_variables(definition.body)
+    used = params if entry.entity or not unused else free_variables(definition.body)
     return names | {param: "_" for param in params if param not in used}
 
 
@@ -76,11 +85,22 @@ def _shadowing(
     code = macros(_TEMPLATE).shadow(name, patterns, body, silent)
     if once:
         code = f"{macros(_TEMPLATE).private(once)}\n{code}"
+    return [following(entry, code, text)]
+
+
+def following(entry: Entry, code: str, text: str) -> Insertion:
+    """An item to stand right after a relation's definition."""
     item = entry.item.span
     if item.source.text is not text:  # a `--goal`
-        return [Insertion(end_of(text), _indented(code, ""), "block")]
+        return Insertion(end_of(text), _indented(code, ""), "block")
     indent = _indentation(text, item.start)
-    return [Insertion(_after(text, item.end), _indented(code, indent), "block", indent)]
+    return Insertion(_after(text, item.end), _indented(code, indent), "block", indent)
+
+
+def inline(offset: int, code: str, text: str) -> Insertion:
+    """A part of an expression. Its further lines are indented as the line that it stands in."""
+    indent = _indentation(text, offset)
+    return Insertion(offset, _indented(code, indent)[len(indent) :], "inline")
 
 
 def _wrapping(
@@ -138,6 +158,30 @@ def _after(text: str, end: int) -> int:
     return end + len(rest) if closed else end
 
 
-def preceding(block: Insertion, code: str) -> Insertion:
-    """One more item, to be inserted just before `block`."""
-    return Insertion(block.offset, _indented(code, block.indent), "block", block.indent)
+def top_of(text: str) -> int:
+    """After a file's heading comments, directives and `open OCanren`: no name is hidden yet."""
+    end = start = _after_directives(text)
+    words: list[Token] = []
+    for token in dropwhile(lambda it: it.start < start, tokens(text)):
+        if token.kind != "comment" or words:
+            words.append(token)
+        elif text[token.end :].replace("\r", "").lstrip(" \t").startswith("\n\n"):
+            end = token.end
+        if len(words) == 3:
+            first = [it.text for it in words]
+            alone = "\n" in text[words[1].end : token.start] and token.text not in ("[", ".", "(")
+            return words[1].end if first[:2] == ["open", "OCanren"] and alone else end
+    return end
+
+
+def _after_directives(text: str) -> int:
+    """A toplevel script has no OCanren until its `#require` has run."""
+    end, inside = 0, False
+    for token in tokens(text):
+        if not inside and token.kind != "comment" and token.text not in ("#", ";"):
+            break
+        inside = token.text == "#" or (inside and token.text != ";")
+        if token.text in KEYWORDS or token.kind == "number":  # a definition, or a line directive
+            break
+        end = token.end if token.text == ";" or (inside and token.kind == "string") else end
+    return end

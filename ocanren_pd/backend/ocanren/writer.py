@@ -21,7 +21,7 @@ class OcanrenWriter:
 
     def __init__(self, reader: Reader) -> None:
         self.reader = reader
-        self._placed: dict[int, list[Insertion]] = {}
+        self._placed: dict[Entry, list[Insertion]] = {}
 
     def write(self, entry: Entry, result: Candidate) -> None:
         if not result.strategy:
@@ -30,7 +30,7 @@ class OcanrenWriter:
         assert entry.definition
         if may_overflow(Version(self.reader.program, entry.definition), version):
             raise why.Refusal(why.TANGLED)
-        self._placed[id(entry)] = self._code(entry, built_at_once(version, result))
+        self._placed[entry] = self._code(entry, built_at_once(version, result))
 
     def _code(self, entry: Entry, version: Version) -> list[Insertion]:
         speller = Speller(self.reader, entry.env)
