@@ -132,7 +132,10 @@ let shorten s x last =
     let x = first_mapped x in
     let index = (Host.variable_of x).Host.index in
     if x == last || look_up s x index == last then s
-    else { s with recent = Bindings.Recent (index, last, s.recent); count = s.count + 1 }
+    else begin
+      let s = if s.count >= most_recent then settle s else s in
+      { s with recent = Bindings.Recent (index, last, s.recent); count = s.count + 1 }
+    end
   end
 
 let branch s =
