@@ -73,7 +73,7 @@ def compile_file(
             if it.refusal
             else finder.in_definition(it.value, it.item, first.owner)
         )
-        it.number = module.add_entry(f"{first.span.location.line}: {first.name}")
+        it.number = module.add_entry(f"{first.span.own_line}: {first.name}")
         edits = list(in_order.edits(it.places, it.number))
         if it.item.span.source is reader.source:
             sites += [inline(edit.offset, edit.text, text) for edit in edits]

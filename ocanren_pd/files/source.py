@@ -11,6 +11,7 @@ import re
 from bisect import bisect_left, bisect_right
 from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE, BOM_UTF32_BE, BOM_UTF32_LE
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import BinaryIO
 
 from ..errors import Error, Location
@@ -53,6 +54,10 @@ class Source:
             at, claimed, path = self._layout.directives[before - 1]
             return replace(place, path=path, line=place.line + claimed - at - 1)
         return place
+
+    def own_line(self, offset: int) -> int:
+        """The line that OCaml would report if there were no generated code in the file."""
+        return (_restored(self.text) if self.cuts else self).locate(offset, offset).line
 
     def on_disk(self, start: int, end: int) -> Location:
         """The place on disk of `text[start:end]`."""
@@ -106,6 +111,11 @@ def from_text(text: str, path: str) -> Source:
 def verbatim(text: str, path: str) -> Source:
     """Text that is Latin-1 already, with any generated code left in."""
     return _without([], text, path, b"")
+
+
+@lru_cache(maxsize=1)
+def _restored(text: str) -> Source:
+    return verbatim(text, "")
 
 
 def decoded(text: str) -> str:

@@ -65,7 +65,7 @@ class InOrder:
             )
             return before, syntax.after_replacement()
         if isinstance(place, Line):
-            return syntax.before_line(quoted), syntax.after_line(place.text.span.location.line)
+            return syntax.before_line(quoted), syntax.after_line(place.text.span.own_line)
         if isinstance(place, Labelled):
             return syntax.before_labelled(), syntax.after_labelled(self._copy(place.query, owner))
         return None

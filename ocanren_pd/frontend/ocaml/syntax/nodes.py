@@ -31,6 +31,11 @@ class Span(NamedTuple):
     def location(self) -> Location:
         return self.source.locate(self.start, self.end)
 
+    @property
+    def own_line(self) -> int:
+        """For generated code, which must not depend on what an earlier run inserted."""
+        return self.source.own_line(self.start)
+
     def derived(self) -> Span:
         return self._replace(verbatim=False)
 
