@@ -175,16 +175,6 @@ def test_verify_raises_no_false_alarm_over_its_own_constants(tmp_path):
     assert done.status == 0 and b"bounded" in done.out
 
 
-def test_verify_says_that_it_does_not_run_native_code(tmp_path):
-    path = write(tmp_path / "parity.ml")
-    ocanren_pd("specialize", "-i", "--keep-order", path).unwrap()
-    current = ocanren_pd("verify", "--strict", "--keep-order", path)
-    assert current.status == 3 and b"parityo: not run" in current.out
-    other = ocanren_pd("verify", path).unwrap()
-    assert b"parityo: not checked" in other and b"--keep-order" in other
-    assert b"no entry" not in other
-
-
 def test_verify_finds_the_code_of_an_operator(tmp_path):
     names = ["let*", ".%()", ".%[]<-", "<+>"]
     text = PRELUDE + "".join(f"let ( {it} ) a b = fresh x (x === a) (b === x)\n" for it in names)

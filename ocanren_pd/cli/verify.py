@@ -86,7 +86,7 @@ def _lines(finding: Finding, is_prolog: bool) -> list[str]:
         case Basis.AS_WRITTEN:
             text = (
                 "not run: the text is the native code that we generate today "
-                "from the relation as it is written"
+                "from the goals as they are written"
             )
         case Basis.NOTHING if finding.native:
             text = (

@@ -29,16 +29,13 @@ class Piece:
     code: str
     words: tuple[str, ...]  # without white space and comments
     edited: bool
+    is_native: bool
     entry: Entry | None = None
-
-    @property
-    def is_native(self) -> bool:
-        return "Ocanren_pd" in self.words
 
 
 def pieces(reader: Reader, whole: str) -> list[Piece]:
     """`whole` is the text that `reader` read, with generated code in it."""
-    found, shift, goals = [], 0, set()
+    found, shift, goals, has_runtime = [], 0, set(), False
     for region in markers.find(whole, force=True):
         code, offset = whole[region.start : region.end], region.start - shift
         shift += len(code)
@@ -47,13 +44,18 @@ def pieces(reader: Reader, whole: str) -> list[Piece]:
         if region.goal is not None:
             goals.add(name)
         elif words:
-            owners = _wrapped(reader, offset) if code.startswith("(*") else []
-            if not owners and words[0] == "let":
+            is_inline, is_native = code.startswith("(*"), "Ocanren_pd" in words
+            has_runtime |= is_native
+            owners = _wrapped(reader, offset) if is_inline else []
+            if not owners and is_inline and has_runtime:
+                # Native code stands around each goal, and some of it is a mere parenthesis.
+                owners, is_native = _enclosing(reader, offset), True
+            elif not owners and words[0] == "let":
                 before = [it for it in reader.entries if it.item.span.end <= offset]
                 named = before + (reader.goals if name in goals else [])
                 owners = [it for it in named if it.entity and it.entity.path[-1] == name]
             entry = owners[-1] if owners else None
-            found.append(Piece(region, offset, code, words, _is_edited(code), entry))
+            found.append(Piece(region, offset, code, words, _is_edited(code), is_native, entry))
     return found
 
 
@@ -68,7 +70,7 @@ def read_block(both: Reader, piece: Piece) -> Version | None:
 
 def has_extras(both: Reader, piece: Piece) -> bool:
     """Whether an edit may have added to a block what no entry accounts for."""
-    return piece.edited and sum(_holds(piece, item.span) for item in both.items) > 1
+    return sum(_holds(piece, item.span) for item in both.items) > 1
 
 
 def read_wrapper(reader: Reader, entry: Entry, around: list[Piece]) -> Version | None:
@@ -107,6 +109,16 @@ def _defined(words: tuple[str, ...]) -> str:
 
 def _wrapped(reader: Reader, offset: int) -> list[Entry]:
     return [it for it in reader.entries if not it.entity and offset in (it.span.start, it.span.end)]
+
+
+def _enclosing(reader: Reader, offset: int) -> list[Entry]:
+    """The innermost entry comes last."""
+    around = [it for it in reader.entries if _extent(it).start <= offset <= _extent(it).end]
+    return sorted(around, key=lambda it: _extent(it).start - _extent(it).end)
+
+
+def _extent(entry: Entry) -> Span:
+    return entry.entity.binding.value.span if entry.entity and entry.entity.binding else entry.span
 
 
 def _holds(piece: Piece, span: Span) -> bool:

@@ -103,10 +103,16 @@ def verify(source: Source, on_disk: str | None, options: Options, steps: int) ->
         return _texts(own) <= _texts(current())
 
     whole = today()[0] if on_disk is None else on_disk
-    both = read(verbatim(whole, source.path), replace(options, goals=()))
-    found, findings = pieces(reader, whole), []
-    # An entry's native code lies in the runtime's block, and relies on the blocks that teach it.
-    shared = _shared(found)
+    written, found, findings = verbatim(whole, source.path), pieces(reader, whole), []
+
+    @cache
+    def both() -> Reader:
+        return read(written, replace(options, goals=()))
+
+    def is_current_native(entry: Entry | None) -> bool:
+        """An entry's own pieces only call its code, which lies in the runtime's block."""
+        return all(_native(found, it) == _native(current(), it) for it in (None, entry))
+
     for entry in reader.entries + reader.goals:
         finding = Finding(entry.name, entry.span.location)
         announce(finding.name, finding.location)
@@ -115,13 +121,13 @@ def verify(source: Source, on_disk: str | None, options: Options, steps: int) ->
             finding.basis = Basis.NOTHING
             finding.native = any(it.is_native for it in own)
             if finding.native:
-                if old and shared == _shared(current()) and is_current(own):
+                if is_current_native(entry) and is_current(own):
                     core = today()[1].get(id(entry))
-                    finding.basis = Basis.CORE if core else Basis.AS_WRITTEN
-                    finding = _compared(old, core, steps, finding) if core else finding
+                    finding.basis = Basis.CORE if old and core else Basis.AS_WRITTEN
+                    finding = _compared(old, core, steps, finding) if old and core else finding
                 findings.append(finding)
                 continue
-            if old and (new := _read_back(reader, both, entry, own)):
+            if old and (new := _read_back(reader, both(), entry, own)):
                 finding = _compared(old, new, steps, replace(finding, basis=Basis.TEXT))
             ran = set(+finding.verdicts) - {Verdict.IMPOSSIBLE} or finding.counterexample
             if old and not ran and is_current(own) and (core := today()[1].get(id(entry))):
@@ -130,12 +136,15 @@ def verify(source: Source, on_disk: str | None, options: Options, steps: int) ->
                 )
                 finding = finding if behind.verdicts == finding.verdicts else behind
         findings.append(finding)
-    # Native entries that were not checked have said so for the blocks that they share.
-    told = any(it.native and it.basis is Basis.NOTHING for it in findings)
-    for piece in (it for it in found if not (told and it.is_native and not it.entry)):
-        if has_extras(both, piece) or not (piece.entry or is_current([piece])):
-            start = piece.region.start + len(piece.code) - len(piece.code.lstrip())
-            place = both.source.locate(start, start)
+    # The runtime's block comes first. Native entries have spoken for it, if there are any.
+    loose = [it for it in found if it.is_native and not it.entry]
+    if loose[1:] or (loose and not any(it.native for it in findings)):
+        basis = Basis.AS_WRITTEN if is_current_native(None) else Basis.NOTHING
+        place = _place(written, (loose[1:] or loose)[0])
+        findings.append(Finding("goals outside the entries", place, basis, native=True))
+    for piece in (it for it in found if it not in loose):
+        if (piece.edited and has_extras(both(), piece)) or not (piece.entry or is_current([piece])):
+            place = _place(written, piece)
             findings.append(Finding("generated code of no entry", place, Basis.NOTHING))
     return findings
 
@@ -159,8 +168,13 @@ def _texts(some: list[Piece]) -> set[tuple[int, tuple[str, ...]]]:
     return {(it.offset, it.words) for it in some}
 
 
-def _shared(found: list[Piece]) -> set[tuple[int, tuple[str, ...]]]:
-    return _texts([it for it in found if it.is_native and not it.entry])
+def _native(found: list[Piece], entry: Entry | None) -> list[tuple[int, tuple[str, ...]]]:
+    return [(it.offset, it.words) for it in found if it.is_native and it.entry is entry]
+
+
+def _place(written: Source, piece: Piece) -> Location:
+    start = piece.region.start + len(piece.code) - len(piece.code.lstrip())
+    return written.locate(start, start)
 
 
 def _read_back(reader: Reader, both: Reader, entry: Entry, own: list[Piece]) -> Version | None:
