@@ -13,12 +13,12 @@ from mixed.queries import case_of
 from mixed.shrinking import shrunk
 from mixed.text import Case, sources, support
 from mixed.verdicts import Query, exactly, loosely
+from native.runtime import FLAGS
 from toolchain import Program, Toolchain, find_toolchain
 
 from ocanren_pd import Options, specialize_bytes
 
 BATCH = 10
-FLAGS = {"--keep-order": {"keep_order": True}, "--native": {"native": True}}
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,30 +8,34 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from native.programs import file_of
-from native.spying import FLAGS, cramped, sources, spied
+from native.runtime import FLAGS, cramped, sources
 from toolchain import Program, Toolchain, find_toolchain
 
 from ocanren_pd import Options, specialize_bytes
+from ocanren_pd.driver.api import Result
 
 BATCH = 25  # ocamlopt runs out of stack on the native code of some files of 50
 _COMPARISON = {"--keep-order": "in_order", "--native": "in_any_order"}
 
 
-def _compiled(text: str, flag: str, folder: Path) -> bytes:
+def _compiled(text: str, flag: str, folder: Path) -> Result:
     options = Options(read=[folder / "tree.ml"], **FLAGS[flag])
-    return spied(specialize_bytes(text.encode(), options, path=folder / "a.ml").output)
+    return specialize_bytes(text.encode(), options, path=folder / "a.ml")
 
 
 def check(
     seeds: range, flags: Sequence[str], toolchain: Toolchain, folder: Path, cramp: bool = False
 ) -> tuple[list[str], Counter[str]]:
-    """The faults, and how many queries of each kind were asked."""
+    """The faults, and how many entries and queries of each kind there were."""
     text, files = file_of(seeds), sources("tree.ml", "queries.ml")
     (folder / "tree.ml").write_bytes(files["tree.ml"])
-    versions = []
+    versions, counts = [], Counter()
     for flag in flags:
         name = _COMPARISON[flag]
-        output = _compiled(text, flag, folder)
+        result = _compiled(text, flag, folder)
+        output, entries = result.output, result.report.entries
+        counts.update(f"{flag} entries: {it.native or 'not native'}" for it in entries)
+        counts[f"{flag} entries that race"] += output.count(b"Ocanren_pd.race ")
         files[f"{name}.ml"] = cramped(output) if cramp else output
         versions.append(f'"{flag}", Queries.{name}, {name.capitalize()}.all')
     main = f"let () = Queries.main Original.all [ {'; '.join(versions)} ]\n"
@@ -39,7 +43,7 @@ def check(
     (built,) = toolchain.build({"random": program}, folder / "build").values()
     if built.error:
         return [f"seeds {seeds}: {built.error}"], Counter()
-    faults, counts = [], Counter()
+    faults = []
     for seed in seeds:
         outcome = built.run(str(seed), timeout=30)
         *lines, last = outcome.output.split("\n")
@@ -78,7 +82,7 @@ def main() -> int:
         total += counts
         failed |= bool(faults)
         print(*[f"{it}\n" for it in faults], sep="", end="", flush=True)
-    print(*[f"{count:7} {kind}" for kind, count in sorted(total.items())], sep="\n")
+    print(*[f"{count:7} {kind}" for kind, count in sorted((+total).items())], sep="\n")
     return int(failed)
 
 

@@ -4,49 +4,49 @@ import re
 
 import pytest
 from command import ocanren_pd
-from native.spying import FLAGS, sources, spied
+from native.runtime import FLAGS, cramped, sources, what_ran
 from random_native import check
 from toolchain import FIXTURES, Program
 
 from ocanren_pd import Options, specialize_bytes, specialize_file
 
 FOLDER = FIXTURES / "native"
-# These answer as the original does. Each comes with what runs it, and how many lines it prints.
+# These answer as the original does. Each comes with how many lines it prints.
 COMPARED = {
-    "forward": ("native", 1),
-    "backward": ("native", 4),
-    "aliased": ("native", 1),
-    "cycle refused": ("native", 0),
-    "floats": ("native", 3),
-    "record": ("native", 1),
-    "variants": ("native", 2),
-    "record in a variant": ("native", 1),
-    "record in a constructor": ("native", 1),
-    "wildcard": ("native", 2),
-    "committed": ("native", 2),
-    "parts": ("native", 3),
-    "standard": ("native", 1),
-    "sibling": ("native", 3),
-    "plain parameter": ("native", 2),
-    "functor": ("native", 2),
-    "variables in a functor": ("native", 4),
-    "disequality ends it": ("native", 2),
-    "structural ends it": ("fallback", 3),
-    "closure": ("fallback", 1),
-    "nan": ("fallback", 1),
-    "cyclic data": ("fallback", 1),
-    "no occurs check": ("fallback", 1),
-    "beside a spin": ("native", 2),
-    "beside a growing term": ("native", 1),
-    "beside a flood": ("native", 1),
-    "beside a flood that is refused": ("native", 1),
-    "sorting by guessing": ("native", 2),
-    "left recursion": ("native", 1),
-    "repeats": ("native", 12),
-    "first of many": ("native", 1),
-    "after many failures": ("native", 1),
-    "across a gap": ("native", 8),
-    "across a gap to the end": ("native", 8),
+    "forward": 1,
+    "backward": 4,
+    "aliased": 1,
+    "cycle refused": 0,
+    "floats": 3,
+    "record": 1,
+    "variants": 2,
+    "record in a variant": 1,
+    "record in a constructor": 1,
+    "wildcard": 2,
+    "committed": 2,
+    "parts": 3,
+    "standard": 1,
+    "sibling": 3,
+    "plain parameter": 2,
+    "functor": 2,
+    "variables in a functor": 4,
+    "disequality ends it": 2,
+    "structural ends it": 3,
+    "closure": 1,
+    "nan": 1,
+    "cyclic data": 1,
+    "no occurs check": 1,
+    "beside a spin": 2,
+    "beside a growing term": 1,
+    "beside a flood": 1,
+    "beside a flood that is refused": 1,
+    "sorting by guessing": 2,
+    "left recursion": 1,
+    "repeats": 12,
+    "first of many": 1,
+    "after many failures": 1,
+    "across a gap": 8,
+    "across a gap to the end": 8,
 }
 # OCanren itself runs out of stack or time on most of these.
 STATED = {
@@ -82,7 +82,8 @@ def results():
 
 @pytest.fixture(scope="module")
 def built(results, toolchain, tmp_path_factory):
-    texts = {flag: spied(it.output) for flag, it in results.items()}
+    texts = {flag: it.output for flag, it in results.items()}
+    texts["cramped"] = cramped(texts["--keep-order"])
     texts["original"] = (FOLDER / "relations.ml").read_bytes()
     texts["stranger"] = STRANGER + texts["--keep-order"]
     texts["stranger's original"] = STRANGER + texts["original"]
@@ -94,55 +95,67 @@ def built(results, toolchain, tmp_path_factory):
     return toolchain.build(programs, tmp_path_factory.mktemp("native"))
 
 
-def ran(program, scenario):
-    how, *answers = program.run(scenario, timeout=30).unwrap().splitlines()
-    return how, answers
+def answers(program, scenario, runtime="strict"):
+    return program.run(scenario, timeout=30, runtime=runtime).unwrap().splitlines()
+
+
+def how(program, scenario):
+    """A run of its own, because counting puts a step in front of every goal."""
+    return what_ran(program.run(scenario, timeout=30, runtime="report").log)
 
 
 @pytest.mark.parametrize("scenario", COMPARED)
-@pytest.mark.parametrize("flag", FLAGS)
+@pytest.mark.parametrize("flag", [*FLAGS, "cramped"])
 def test_native_code_answers_as_the_original(built, flag, scenario):
-    arranged = list if flag == "--keep-order" or scenario == "committed" else sorted
-    (_, before), (how, after) = ran(built["original"], scenario), ran(built[flag], scenario)
+    arranged = list if flag != "--native" or scenario == "committed" else sorted
+    before, after = answers(built["original"], scenario), answers(built[flag], scenario)
     assert arranged(after) == arranged(before)
-    assert (how, len(after)) == COMPARED[scenario]
+    assert (how(built[flag], scenario), len(after)) == ("native", COMPARED[scenario])
 
 
 @pytest.mark.parametrize("scenario", STATED)
 @pytest.mark.parametrize("flag", FLAGS)
 def test_large_terms_and_reused_streams(built, flag, scenario):
-    assert ran(built[flag], scenario) == ("native", STATED[scenario])
+    assert answers(built[flag], scenario) == STATED[scenario]
+    assert how(built[flag], scenario) == "native"
 
 
 def test_ocanren_runs_where_the_probe_fails(built):
-    _, answers = ran(built["stranger's original"], "repeats")
-    assert ran(built["stranger"], "repeats") == ("fallback", answers)
-    assert answers != ran(built["original"], "repeats")[1]
+    expected = answers(built["stranger's original"], "repeats")
+    assert answers(built["stranger"], "repeats", runtime="") == expected
+    assert how(built["stranger"], "repeats") == "fallback"
+    assert expected != answers(built["original"], "repeats")
 
 
 @pytest.mark.parametrize("flag", FLAGS)
 def test_the_report_says_what_is_native_and_why_not(results, flag):
     entries = {it.name: it for it in results[flag].report.entries}
     assert all(bool(it.native) != bool(it.not_native) for it in entries.values())
-    whole = ["appendo", "membero", "slowo", "standard", "from_sibling", "tagged", "Make.labelso"]
-    assert {entries[name].native for name in whole} == {"whole"}
-    assert (entries["short_list"].native, entries["short_list"].outcome) == ("parts", "specialized")
-    assert "too small" in entries["tiny"].not_native
-    assert "only_head" in entries["first_member"].not_native
+    assert "to be skipped" in entries.pop("skipped").not_native
+    assert (entries["half_tabled"].native, entries["half_tabled"].outcome) == (
+        "parts",
+        "specialized",
+    )
+    assert "Tabling.tabled" in entries.pop("half_tabled").reason
+    assert {"tiny", "short_list", "first_member", "tagged", "Make.labelso"} < entries.keys()
+    assert {(it.native, it.outcome) for it in entries.values()} == {("whole", "specialized")}
 
 
 def test_a_relation_under_a_commitment_keeps_its_order(results):
     text = results["--native"].output.decode()
-    assert re.search(r"in_order Ocanren_pd\.slowo", text)
-    assert re.search(r"in_any_order Ocanren_pd\.appendo", text)
+    racing = re.findall(r"Ocanren_pd\.race \d+ Ocanren_pd\.Deep_code\.(\w+?)__", text)
+    assert "appendo" in racing and "slowo" not in racing
 
 
 @pytest.mark.parametrize(("flag", "count"), [("--keep-order", 16), ("--native", 6)])
 def test_random_relations_answer_the_same(toolchain, tmp_path, flag, count):
     faults, counts = check(range(count), [flag], toolchain, tmp_path, cramp=flag == "--native")
     assert faults == []
+    entries = {kind for kind in counts if kind.startswith(f"{flag} entries: ")}
+    assert entries == {f"{flag} entries: whole"}
+    assert counts["--native entries that race"] >= count or flag == "--keep-order"
     for kind in ("finished answered", "finished empty", "unfinished answered"):
-        assert counts[f"{flag} native {kind}"] >= count
+        assert counts[f"{flag} {kind}"] >= count
 
 
 def test_the_argument_that_shrinks_is_found_among_others():

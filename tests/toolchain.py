@@ -54,6 +54,7 @@ class Outcome:
 
     output: str = ""
     error: str | None = None
+    log: str = ""  # its standard error
 
     def unwrap(self) -> str:
         """The output of a program that has to have run to its end."""
@@ -69,17 +70,19 @@ class Built:
     executable: Path
     error: str | None = None
 
-    def run(self, *args: str, timeout: float = 20) -> Outcome:
+    def run(self, *args: str, timeout: float = 20, runtime: str = "strict") -> Outcome:
+        """`runtime` is the value of `OCANREN_PD_RUNTIME`, so by default a fall-back is an error."""
         if self.error is not None:
             return Outcome(error=self.error)
+        command, env = [self.executable, *args], {**os.environ, "OCANREN_PD_RUNTIME": runtime}
         try:
             done = subprocess.run(
-                [self.executable, *args], capture_output=True, timeout=timeout, check=False
+                command, env=env, capture_output=True, timeout=timeout, check=False
             )
         except subprocess.TimeoutExpired as expired:
             return Outcome(_text(expired.stdout), f"still running after {timeout} s")
         error = f"exit status {done.returncode}\n{_text(done.stderr)}" if done.returncode else None
-        return Outcome(_text(done.stdout), error)
+        return Outcome(_text(done.stdout), error, _text(done.stderr))
 
 
 @dataclass(frozen=True, slots=True)

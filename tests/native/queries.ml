@@ -192,8 +192,8 @@ let check seed number original versions =
       List.iter
         (fun (flag, agrees, relation) ->
           Printf.printf "%s\tentry %d: %s\t%!" flag number description;
-          let (same, after), ran = Spy.watch (fun () -> agrees before (goal relation)) in
-          Printf.printf "%s\t%s\t%s\t%s\n" ran
+          let same, after = agrees before (goal relation) in
+          Printf.printf "%s\t%s\t%s\n"
             (if ending = Finished then "finished" else "unfinished")
             (if answers = [] then "empty" else "answered")
             (if same then "same" else shown before ^ " BECAME " ^ shown after))

@@ -1,36 +1,66 @@
-"""Compiling with `--native` or `--keep-order`, so that `spy.ml` sees what runs."""
+"""The embedded runtime as the tests see it: its flags, its limits and its report."""
 
 import re
 from pathlib import Path
-
-from ocanren_pd import Options, specialize_bytes
-from ocanren_pd.driver.api import Result
+from typing import NamedTuple
 
 HERE = Path(__file__).parent
 FLAGS = {"--keep-order": {"keep_order": True}, "--native": {"native": True}}
 
-_GATE = re.compile(rb"Ocanren_pd\.(in_order|in_any_order Ocanren_pd\.[\w']+)")
-_LIMITS = {b"stack_limit": 2, b"quantum": 4, b"credit": 8, b"head_start": 0, b"patience": 2}
-_LIMITS |= {b"pace": 2, b"slow_pace": 4, b"stall_factor": 1, b"mile": 16}
+_FAIR_LIMITS = {
+    "Limits": {"stack": 2},
+    # With these, a second reading of a stream no longer repeats its effects: see outlet.mli.
+    "Outlet": {"probation": 4, "wide": 2, "closed_probation": 2, "closed_wide": 1},
+}
+_DEPTH_FIRST_LIMITS = {
+    "Diver": {"quantum": 4, "credit": 8, "mile": 16},
+    "Race": {"head_start": 0, "pace": 2, "slow_pace": 4, "patience": 2, "stall_factor": 1}
+    | {"free_nodes": 4},
+}
+_ENTRY = re.compile(r"^ocanren-pd: (.+?):\d+: (.+): native (\d+), OCanren (\d+)(?:: (.+))?$", re.M)
+_CROSSINGS = re.compile(r"^ocanren-pd: (.+): calls from native code of .*: (\d+)$", re.M)
 
 
-def compiled(text: str, flag: str, **options) -> Result:
-    return specialize_bytes(text.encode(), Options(read=(), **FLAGS[flag], **options), path="a.ml")
+class Runs(NamedTuple):
+    """A line of what `OCANREN_PD_RUNTIME=report` prints."""
+
+    file: str
+    entry: str
+    native: int
+    ocanren: int
+    reason: str
 
 
-def spied(output: bytes) -> bytes:
-    return _GATE.sub(rb"Spy.gate (\g<0>)", output)
+def runs(log: str) -> list[Runs]:
+    return [Runs(it[0], it[1], int(it[2]), int(it[3]), it[4]) for it in _ENTRY.findall(log)]
+
+
+def crossings(log: str) -> dict[str, int]:
+    """For each file that has any, its calls of goals that are not compiled."""
+    return {file: int(count) for file, count in _CROSSINGS.findall(log)}
+
+
+def what_ran(log: str) -> str:
+    """`native` or `fallback`, or `plain` if the program entered no compiled goal."""
+    if any(it.ocanren for it in runs(log)):
+        return "fallback"
+    return "native" if any(it.native for it in runs(log)) else "plain"
 
 
 def cramped(output: bytes) -> bytes:
     """With the runtime's limits so low that small searches take the paths of large ones."""
-    for limit, low in _LIMITS.items():
-        output, count = re.subn(
-            rb"(?m)^let %s = .*$" % limit, b"let %s = %d" % (limit, low), output
-        )
-        assert count or b"let quantum" not in output, limit
-    return output
+    text = output.decode("latin-1")
+    limits = _FAIR_LIMITS | (_DEPTH_FIRST_LIMITS if "module Deep_code" in text else {})
+    for module, lowered in limits.items():
+        start = text.index("\nend = struct\n", text.index(f"\nmodule {module} : sig\n"))
+        end = re.compile(r"\nmodule \w+ : sig\n|\Z").search(text, start).start()
+        body = text[start:end]
+        for limit, low in lowered.items():
+            body, count = re.subn(rf"(?m)^let {limit} = [\d_ ls]+$", f"let {limit} = {low}", body)
+            assert count == 1, f"{module}.{limit}"
+        text = text[:start] + body + text[end:]
+    return text.encode("latin-1")
 
 
 def sources(*names: str) -> dict[str, bytes]:
-    return {name: (HERE / name).read_bytes() for name in ("spy.ml", *names)}
+    return {name: (HERE / name).read_bytes() for name in names}

@@ -1,5 +1,5 @@
-(* Runs the scenario that the command line names on fixtures/native/relations.ml, and prints what
-   ran it and then its answers. *)
+(* Runs the scenario that the command line names on fixtures/native/relations.ml, and prints its
+   answers. *)
 open OCanren
 open Relations
 
@@ -160,6 +160,4 @@ let scenario = function
   | "across a gap to the end" -> all (gapo (Std.nat 15) (Std.nat 16) (ints [ 1; 2; 3 ]))
   | name -> failwith name
 
-let () =
-  let answers, ran = Spy.watch (fun () -> scenario Sys.argv.(1)) in
-  List.iter print_endline (ran :: answers)
+let () = List.iter print_endline (scenario Sys.argv.(1))
