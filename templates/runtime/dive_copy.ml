@@ -7,152 +7,164 @@ type call =
   ; weight : int
   }
 
-let has_fields x = Raw.is_node (Raw.head x) && Raw.size x > 0 [@@inline]
+type progress =
+  | Unfinished
+  | Finished of call
+  | Refused
 
-(* What is left of [room] after the nodes of [x] and [todo], or a negative number. *)
-let rec count s room x todo =
-  let x = State.walk s x in
-  if Raw.is_int x || Host.is_variable x || not (has_fields x) then
-    match todo with
-    | [] -> room
-    | next :: later -> count s room next later
-  else if room <= 0 then -1
-  else count_from s (room - 1) x (Raw.size x - 1) todo
-
-and count_from s room x i todo =
-  let y = Raw.field x i in
-  if i = 0 then count s room y todo
-  else if Raw.is_int y then count_from s room x (i - 1) todo
-  else if i = 1 && Raw.is_int (Raw.field x 0) then count s room y todo
-  else count_from s room x (i - 1) (y :: todo)
-
-let fits s args room = count s room (Raw.int 0) (Stdlib.Array.to_list args) >= 0
+(* Where the fuel or the stack runs out, a node is left blank, and filled in later. It passes for
+   ground until then. If it turns out not to be, all the marks are set anew at the end. *)
+type import =
+  { state : State.t
+  ; root : term  (** a node of the arguments *)
+  ; mutable fuel : int
+  ; mutable nodes : int  (** for which fuel was given *)
+  ; mutable room : int
+  ; mutable blanks : term list
+  ; mutable misled : bool
+  ; mutable seen : term Tree.t
+  ; mutable variables : (Raw.t * term) list
+  ; mutable in_arguments : bool
+  }
 
 exception Foreign
 
-(* [variable] imports a variable, bound or not. [variables] counts those, so that a node can tell
-   whether it has any. *)
-type importer =
-  { walk : Raw.t -> Raw.t
-  ; variable : Raw.t -> term
-  ; room : int
-  ; mutable variables : int
-  ; mutable nodes : int
-  }
+let blank_for x = copy (Raw.head x) (Stdlib.Array.make (Raw.size x + 2) (int 0)) x
 
-let count_node way =
-  way.nodes <- way.nodes + 1;
-  if way.nodes > way.room then raise_notrace Foreign
-[@@inline]
-
-let leaf way x =
-  if Raw.is_int x then int (Raw.to_value x)
-  else if Host.is_variable x then way.variable x
-  else if Raw.is_atom x && Raw.same_atom x x then atom x
-  else raise_notrace Foreign
-
-let is_inner x = (not (Raw.is_int x)) && has_fields x && not (Host.is_variable x) [@@inline]
-
-let import_deep way x =
-  let made = ref [] and todo = ref [] in
-  let shallow x =
-    let x = way.walk x in
-    if not (is_inner x) then leaf way x
-    else begin
-      let parts = Stdlib.Array.make (Raw.size x + 1) (int (Raw.head x)) in
-      count_node way;
-      made := parts :: !made;
-      todo := (x, parts) :: !todo;
-      (Raw.to_value (Raw.of_value parts) : term)
-    end
-  in
-  let rec fill () =
-    match !todo with
-    | [] -> Stdlib.List.iter (fun parts -> ignore (node parts)) !made
-    | (x, parts) :: rest ->
-      todo := rest;
-      for i = 1 to Raw.size x do
-        Stdlib.Array.set parts i (shallow (Raw.field x (i - 1)))
-      done;
-      fill ()
-  in
-  let root = shallow x in
-  fill ();
-  root
-
-let rec import_term way depth x =
-  if Raw.is_int x then int (Raw.to_value x)
-  else if Host.is_variable x then begin
-    let y = way.walk x in
-    way.variables <- way.variables + 1;
-    if y == x then way.variable x else import_term way depth y
-  end
-  else if not (has_fields x) then leaf way x
-  else if depth = 0 then begin
-    way.variables <- way.variables + 1;
-    import_deep way x
+let import_variable way x =
+  let index = (Host.variable_of x).Host.index in
+  let known = Tree.find index nothing way.seen in
+  if index = Host.wildcard_index then if way.in_arguments then raise_notrace Foreign else wildcard
+  else if known != nothing then begin
+    mark known;
+    known
   end
   else begin
-    let size = Raw.size x and head = Raw.head x and depth = depth - 1 and before = way.variables in
-    count_node way;
-    let a = import_term way depth (Raw.field x 0) in
-    if size = 1 then if way.variables = before then copy1 head a x else node1 head a
-    else if size = 2 then
+    let t = variable index in
+    way.seen <- Tree.add x t way.seen;
+    if way.in_arguments then way.variables <- (x, t) :: way.variables;
+    t
+  end
+
+let rec import_block way depth x =
+  let head = Raw.head x in
+  if Host.is_variable x then begin
+    let y = State.walk way.state x in
+    if y == x then import_variable way x else import_term way depth y
+  end
+  else if not (Raw.is_node head && Raw.size_in head > 0) then
+    if Raw.is_atom x && Raw.same_atom x x then atom x else raise_notrace Foreign
+  else if way.fuel <= 0 || depth = 0 then begin
+    let t = blank_for x in
+    way.blanks <- t :: way.blanks;
+    t
+  end
+  else begin
+    let depth = depth - 1 and a = Raw.field x 0 in
+    way.fuel <- way.fuel - 1;
+    let a = if Raw.is_int a then int (Raw.to_value a) else import_block way depth a in
+    match Raw.size_in head with
+    | 1 -> copy1 head a x
+    | 2 ->
+      let b = Raw.field x 1 in
+      copy2 head a (if Raw.is_int b then int (Raw.to_value b) else import_block way depth b) x
+    | 3 ->
       let b = import_term way depth (Raw.field x 1) in
-      if way.variables = before then copy2 head a b x else node2 head a b
-    else begin
-      let parts = Stdlib.Array.make (size + 2) (int head) in
-      Stdlib.Array.set parts 1 a;
+      copy3 head a b (import_term way depth (Raw.field x 2)) x
+    | size ->
+      let parts = Stdlib.Array.make (size + 2) a in
       for i = 2 to size do
         Stdlib.Array.set parts i (import_term way depth (Raw.field x (i - 1)))
       done;
-      if way.variables = before then copy parts x else node (Stdlib.Array.sub parts 0 (size + 1))
-    end
+      copy head parts x
   end
 
-let constant x =
-  let way = { walk = (fun x -> x); variable = (fun _ -> nothing); room = max_int; variables = 0; nodes = 0 } in
-  import_term way Limits.stack x
+and import_term way depth x = if Raw.is_int x then int (Raw.to_value x) else import_block way depth x
+
+let rec fill way =
+  match way.blanks with
+  | t :: others when way.fuel > 0 ->
+    way.blanks <- others;
+    way.fuel <- way.fuel - 1;
+    for i = 1 to arity t do
+      let part = import_term way Limits.stack (Raw.field (origin t) (i - 1)) in
+      set_field t i part;
+      if t != way.root && not (ground part) then way.misled <- true
+    done;
+    fill way
+  | _ -> ()
+
+let rec nodes_of found = function
+  | [] -> found
+  | t :: todo when is_node t -> nodes_of (t :: found) (Stdlib.List.init (arity t) (fun i -> field t (i + 1)) @ todo)
+  | _ :: todo -> nodes_of found todo
+
+let finish way t =
+  if way.misled then Stdlib.List.iter mark_ground (nodes_of [] [ t ]);
+  way.misled <- false
+
+let whole way x =
+  way.fuel <- max_int;
+  let t = import_term way Limits.stack x in
+  fill way;
+  finish way t;
+  t
+
+let start state terms =
+  let root = blank_for (Raw.of_value terms) in
+  { state; root; fuel = 0; nodes = 0; room = max_int; blanks = [ root ]; misled = false
+  ; seen = Tree.empty; variables = []; in_arguments = true }
+
+(* A constant has no variables, so nothing looks at the state. *)
+let constant x = whole { (start State.failed [||]) with blanks = [] } x
 
 (* The weight of one of the caller's variables, in nodes. *)
 let variable_weight = 4
 
 (* A disequality of the caller's matters only if we can bind the variable that it waits on. *)
-let import_exn s args room =
-  let store = s.State.store in
-  let seen = ref Tree.empty and outer = ref [] and in_arguments = ref true in
-  let variable x =
-    let index = (Host.variable_of x).Host.index in
-    let known = Tree.find index nothing !seen in
-    if index = Host.wildcard_index then if !in_arguments then raise_notrace Foreign else wildcard
-    else if known != nothing then begin
-      mark known;
-      known
-    end
-    else begin
-      let t = variable index in
-      seen := Tree.add x t !seen;
-      if !in_arguments then outer := (x, t) :: !outer;
-      t
-    end
-  in
-  let way = { walk = (fun x -> State.walk s x); variable; room; variables = 0; nodes = 0 } in
+let call_of way =
+  let store = way.state.State.store and outer = way.variables in
   let search = Dive.create store.State.horizon in
-  let copies = Stdlib.Array.make (Stdlib.Array.length args) nothing in
-  Stdlib.Array.iteri (fun i x -> Stdlib.Array.set copies i (import_term way Limits.stack x)) args;
-  let weight = way.nodes + (variable_weight * Stdlib.List.length !outer) in
+  let weight = way.nodes - way.fuel + (variable_weight * Stdlib.List.length outer) in
   let restate _ disequality () =
-    let pair x t rest = Pair (import_term way Limits.stack x, import_term way Limits.stack t, rest) in
+    let pair x t rest = Pair (whole way x, whole way t, rest) in
     if not (Dive.recheck search (Tree.fold pair disequality No_pairs)) then raise_notrace Foreign
   in
   let constrain (x, _) =
     Tree.fold restate (Tree.find (Host.variable_of x).Host.index Tree.empty store.State.disequalities) ()
   in
-  in_arguments := false;
-  if store.State.disequalities != Tree.empty then Stdlib.List.iter constrain !outer;
-  { search; args = copies; outer = !outer; weight }
+  finish way way.root;
+  way.in_arguments <- false;
+  if store.State.disequalities != Tree.empty then Stdlib.List.iter constrain outer;
+  { search; args = Stdlib.Array.init (arity way.root) (fun i -> field way.root (i + 1)); outer; weight }
 
-let import s args room = try Some (import_exn s args room) with Foreign -> None
+(* Data may be cyclic, or share its parts. No tree has more nodes than the heap had words before the
+   copy began, or than [young_nodes] if it is new. *)
+let young_nodes = 1 lsl 17
+
+let is_no_tree way =
+  if way.nodes > young_nodes && way.room = max_int then
+    way.room <- young_nodes + (Stdlib.Gc.quick_stat ()).Stdlib.Gc.heap_words;
+  way.nodes > way.room
+
+let continue way nodes =
+  way.nodes <- way.nodes + nodes;
+  way.fuel <- way.fuel + nodes;
+  match
+    fill way;
+    if way.blanks == [] then Finished (call_of way)
+    else if is_no_tree way then Refused
+    else Unfinished
+  with
+  | progress -> progress
+  | exception Foreign -> Refused
+
+let again state terms =
+  let way = start state terms in
+  way.nodes <- max_int;
+  way.fuel <- max_int;
+  fill way;
+  call_of way
 
 type exporter =
   { from : Dive.t
@@ -185,7 +197,7 @@ let export_deep way t =
 let rec export_term way depth t =
   let t = Dive.walk way.from t in
   if not (is_node t) then export_leaf way t
-  else if has_origin t then origin t
+  else if ground t && has_origin t then origin t
   else if depth = 0 then export_deep way t
   else begin
     Dive.burn way.from;
@@ -218,8 +230,6 @@ let export s call =
     else Fair.stated_diseq s (export_term way Limits.stack a) (export_term way Limits.stack b)
   in
   if env.Host.next < search.Dive.next then env.Host.next <- search.Dive.next;
-  (* These values are resolved already, so none of the variables counts as the caller's. *)
-  let s = { s with State.store = { s.State.store with State.first = 0 } } in
   let s = Constraints.finish (Stdlib.List.fold_left bind s call.outer) in
   (* With no variable left in the answer, nothing can ever violate or show a disequality. *)
   if way.is_open then Stdlib.List.fold_left state s (undecided [] search.Dive.stated) else s

@@ -8,12 +8,21 @@ type call =
   ; weight : int  (** the size of the arguments *)
   }
 
-(** Whether the terms have at most so many nodes. It visits no more than that. *)
-val fits : State.t -> Raw.t array -> int -> bool
+(** A copy that is made a piece at a time, so that a call need not pay for more than it reads. *)
+type import
 
-(** [None] if the search cannot take these arguments, or their disequalities have more nodes than
-    the limit allows. It cannot take a closure, [nan] or a wildcard. *)
-val import : State.t -> Raw.t array -> int -> call option
+type progress =
+  | Unfinished
+  | Finished of call
+  | Refused  (** the arguments hold a closure, [nan], a wildcard or a cycle, or share too much *)
+
+val start : State.t -> Raw.t array -> import
+
+(** Copies about so many more nodes. *)
+val continue : import -> int -> progress
+
+(** All at once, for arguments that have been imported before. *)
+val again : State.t -> Raw.t array -> call
 
 val constant : Raw.t -> Dive_term.term
 

@@ -40,7 +40,7 @@ let ground3 head a b c = of_fields [| int (head lor ground_bit); a; b; c |] [@@i
 
 let node parts =
   let t = of_fields parts and all = ref ground_bit in
-  for i = 1 to Stdlib.Array.length parts - 1 do
+  for i = 1 to arity t do
     all := !all land bit (field t i)
   done;
   t.head <- t.head lor !all;
@@ -49,14 +49,20 @@ let node parts =
 let atom x = of_fields [| int atom_head; disguise x |]
 let has_origin t = Stdlib.Array.length (fields t) > arity t + 1 [@@inline]
 let origin t : Raw.t = reveal (field t (arity t + 1)) [@@inline]
-let copy1 head a x = of_fields [| int (head lor ground_bit); a; disguise x |] [@@inline]
-let copy2 head a b x = of_fields [| int (head lor ground_bit); a; b; disguise x |] [@@inline]
+let copy1 head a x = of_fields [| int (head lor bit a); a; disguise x |] [@@inline]
+let copy2 head a b x = of_fields [| int (head lor (bit a land bit b)); a; b; disguise x |] [@@inline]
+let copy3 head a b c x = of_fields [| int (head lor (bit a land bit b land bit c)); a; b; c; disguise x |] [@@inline]
 
-let copy parts x =
-  let t = of_fields parts in
-  t.head <- t.head lor ground_bit;
-  Stdlib.Array.set parts (arity t + 1) (disguise x);
-  t
+let copy head parts x =
+  Stdlib.Array.set parts 0 (int head);
+  Stdlib.Array.set parts (Raw.size_in head + 1) (disguise x);
+  node parts
+
+let set_field t i part = Stdlib.Array.unsafe_set (fields t) i part
+
+let mark_ground t =
+  t.head <- raw_head t;
+  ignore (node (fields t))
 
 let marked_bit = 1
 let variable id = of_fields [| int min_int; nothing; int id |] [@@inline]

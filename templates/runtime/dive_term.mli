@@ -61,15 +61,21 @@ val node : term array -> term
 
 val atom : Raw.t -> term
 
-(** The value that an atom or a ground node was copied from. *)
+(** The value that an atom or a node was copied from. *)
 val has_origin : term -> bool
 
 val origin : term -> Raw.t
 val copy1 : int -> term -> Raw.t -> term
 val copy2 : int -> term -> term -> Raw.t -> term
+val copy3 : int -> term -> term -> term -> Raw.t -> term
 
-(** The array holds the head, the fields and one more place. *)
-val copy : term array -> Raw.t -> term
+(** The array has the fields from 1, and one more place at each end. *)
+val copy : int -> term array -> Raw.t -> term
+
+val set_field : term -> int -> term -> unit
+
+(** Sets a node's [ground_bit] by its fields. *)
+val mark_ground : term -> unit
 
 (** {1 Variables} *)
 

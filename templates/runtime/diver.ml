@@ -43,6 +43,8 @@ let begin_with t (call : Dive_copy.call) =
        t.start search t.directed call.Dive_copy.args (fun retry -> Dive.Found retry) (fun () -> Dive.Exhausted))
 
 let create start state call again =
+  (* Its answers are resolved already, so none of the variables counts as the caller's. *)
+  let state = { state with State.store = { state.State.store with State.first = 0 } } in
   let resume () = Dive.Exhausted and miles = Dive_term.variable (-1) in
   let t =
     { start; state; again; call; resume; work = 0; copying = 0; found = 0; to_skip = 0

@@ -18,6 +18,7 @@ let enter { Host.env; bindings; disequalities; prunes; _ } =
     ; bindings = Bindings.of_tree bindings
     ; disequalities
     ; next_id = unknown_id
+    ; in_order = true
     ; stated = []
     ; prunes
     ; views = []
@@ -49,7 +50,6 @@ let lend s =
   let bindings = all_bindings s in
   export s (if has_mark bindings then bindings else Tree.add (State.variable s lent_index) lent bindings)
 
-(* Work is measured in allocated words, which unlike time are the same in every run. *)
 type reader =
   { closed : bool
   ; mutable mark : int  (** the words at the last answer or resumption *)

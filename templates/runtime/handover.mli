@@ -14,6 +14,9 @@ val is_lent : Host.state -> bool
 
 (** {1 Answers} *)
 
+(** Work is measured in allocated words, which unlike time are the same in every run. *)
+val words : unit -> int
+
 (** OCanren reads an answer several times as fast if its bound variables are resolved, but that
     takes as long as the answer is large. A reader resolves answers only as far as the work of
     finding them, or of reading earlier ones, pays for it. *)

@@ -1,25 +1,29 @@
 (* Work is counted in the depth-first search's fuel. The tests lower the first six. *)
 let head_start = 16 (* for each node of the arguments, before the fair search goes on *)
-let pace = 512 (* between its turns *)
-let slow_pace = 4096 (* the same after a stall *)
+let pace = 64 (* for each of its steps *)
+let slow_pace = 512 (* the same after a stall *)
 
 (* A search stalls when its work reaches [patience] plus so many times that at its last answer. *)
 let patience = 1 lsl 16
 let stall_factor = 8
 
-(* The depth-first search copies its arguments, so it starts only when the fair one has paid for
-   that: so many nodes are free, and so many more for each turn. *)
-let free_nodes = 128
-let nodes_for_a_turn = 512
-let look_again = 4 (* times as many nodes as at the last look *)
+(* The depth-first search copies its arguments, and the fair one pays for that. It goes first, and
+   each of its steps allows so many nodes, unless the call is over within the first few. *)
+let nodes_for_a_step = 48
+let unpaid_steps = 8
 let most_early = 1024 (* answers of the fair search; after more, it stays alone *)
-let fair_steps = 8 (* in one turn *)
+
+(* A turn of the fair search ends after so many steps, or once it has allocated so many words. So
+   costly steps get no more than their share beside the caller's other branches. *)
+let fair_steps = 8
+let fair_words = 384
 let base_weight = 32
 let most_held = 64 (* answers of a search that is not trusted *)
 let most_in_a_row = 4
 
 type phase =
-  | Weighing of int  (** the arguments have more nodes than this *)
+  | Starting
+  | Copying of Dive_copy.import
   | Diving of Diver.t
   | Dived
   | Given_up
@@ -30,7 +34,7 @@ type t =
   ; deep : Dive.start
   ; mutable phase : phase
   ; mutable fair : Search.t
-  ; mutable turns : int  (** of the fair search, in this phase *)
+  ; mutable steps : int  (** of the fair search, since it last paid for copying *)
   ; mutable fair_found : State.t list  (** unless it is known that no stall can need them *)
   ; held : State.t Stdlib.Queue.t
   ; ledger : Ledger.t
@@ -40,10 +44,11 @@ type t =
   ; mutable in_a_row : int  (** answers since the last suspension *)
   }
 
-let rec stride steps stream =
+let rec stride t until last stream =
+  t.steps <- t.steps + 1;
   match Search.advance stream with
   | (Search.Dead | Search.Done _ | Search.More _) as result -> result
-  | rest -> if steps > 1 then stride (steps - 1) rest else rest
+  | rest -> if t.steps < last && Handover.words () < until then stride t until last rest else rest
 
 let give t ~rival side answer = if Ledger.admit t.ledger ~rival side answer then Diver.Answer answer else Diver.Waiting
 
@@ -53,16 +58,15 @@ let fair_turn t =
     (match t.phase with
      | Diving diver when not (Diver.is_finite diver) -> ()
      | Dived | Given_up -> ()
-     | Weighing _ | Diving _ -> t.fair_found <- answer :: t.fair_found);
+     | Starting | Copying _ | Diving _ -> t.fair_found <- answer :: t.fair_found);
     give t ~rival:(t.phase != Given_up) Ledger.Fair answer
   in
-  t.turns <- t.turns + 1;
-  match stride fair_steps t.fair with
+  match stride t (Handover.words () + fair_words) (t.steps + fair_steps) t.fair with
   | Search.Dead -> Diver.Finished
   | Search.Done answer -> found answer Search.Dead
   | Search.More (answer, rest) -> found answer rest
   | rest ->
-    t.fair <- rest;
+    if rest != t.fair then t.fair <- rest;
     Diver.Waiting
 
 let give_up t =
@@ -71,16 +75,15 @@ let give_up t =
   Stdlib.Queue.clear t.held;
   Ledger.forget t.ledger Ledger.Fair
 
-let weigh t nodes =
-  let import () = Dive_copy.import t.state t.args (2 * nodes) in
-  if not (Dive_copy.fits t.state t.args nodes) then t.phase <- Weighing nodes
-  else (
-    match import () with
-    | None -> give_up t
-    | Some call ->
-      t.outer := Stdlib.List.rev_map fst call.Dive_copy.outer;
-      t.turns <- 0;
-      t.phase <- Diving (Diver.create t.deep t.state call (fun () -> Stdlib.Option.get (import ()))))
+let copy t import =
+  let nodes = nodes_for_a_step * t.steps in
+  t.steps <- 0;
+  match Dive_copy.continue import nodes with
+  | Dive_copy.Unfinished -> if Stdlib.List.compare_length_with t.fair_found most_early > 0 then give_up t
+  | Dive_copy.Refused -> give_up t
+  | Dive_copy.Finished call ->
+    t.outer := Stdlib.List.rev_map fst call.Dive_copy.outer;
+    t.phase <- Diving (Diver.create t.deep t.state call (fun () -> Dive_copy.again t.state t.args))
 
 (* The fair search is to run again. No record was kept of the answers of the depth-first one, so a
    twin finds them a second time. That takes a fraction of the work so far. *)
@@ -105,14 +108,16 @@ let rec turn t =
   match t.phase with
   | Given_up -> fair_turn t
   | Dived -> if Stdlib.Queue.is_empty t.held then Diver.Finished else give t ~rival:false Ledger.Deep (Stdlib.Queue.pop t.held)
-  | Weighing tried ->
-    let paid = free_nodes + (nodes_for_a_turn * t.turns) in
-    if t.fair == Search.Dead then Diver.Finished
-    else if paid < look_again * tried then fair_turn t
-    else begin
-      if Stdlib.List.compare_length_with t.fair_found most_early > 0 then give_up t else weigh t paid;
-      turn t
-    end
+  | (Starting | Copying _) when t.fair == Search.Dead -> Diver.Finished
+  | Starting when t.steps < unpaid_steps -> fair_turn t
+  | Starting ->
+    t.phase <- Copying (Dive_copy.start t.state t.args);
+    turn t
+  | Copying import ->
+    copy t import;
+    (match t.phase with
+     | Diving diver -> dive_turn t diver
+     | _ -> fair_turn t)
   | Diving diver -> dive_turn t diver
 
 and dive_turn t diver =
@@ -126,7 +131,7 @@ and dive_turn t diver =
     give_up t;
     fair_turn t
   end
-  else if rival && work > lead + (t.turns * (if t.stalled then slow_pace else pace) / (excess * excess)) then fair_turn t
+  else if rival && work > lead + (t.steps * (if t.stalled then slow_pace else pace) / (excess * excess)) then fair_turn t
   else if (not rival) && work > t.stalls_at then begin
     stall t diver;
     Diver.Waiting
@@ -161,12 +166,13 @@ let stream t =
   step ()
 
 let start deep fair args state =
+  let state = { state with State.store = { state.State.store with State.in_order = false } } in
   let outer = ref [] in
   stream
     { state; args; deep; outer
-    ; phase = Weighing 0
-    ; fair = Search.Later (fun () -> fair state args)
-    ; turns = 0
+    ; phase = Starting
+    ; fair = fair state args
+    ; steps = 0
     ; fair_found = []
     ; held = Stdlib.Queue.create ()
     ; ledger = Ledger.create (fun () -> !outer)

@@ -17,6 +17,7 @@ type store =
   ; bindings : Bindings.t
   ; disequalities : Host.disequalities
   ; next_id : int
+  ; in_order : bool
   ; stated : (Raw.t * Raw.t) list
   ; prunes : Host.prune list
   ; views : view list
@@ -104,16 +105,17 @@ let bind s x t =
 [@@inline]
 
 (* OCanren also looks again at the disequalities of the variable that stays unbound. *)
-let join_in_order s older younger =
-  let v = Host.variable_of younger in
+let alias s x other =
+  let v = Host.variable_of other in
   let duty = if Mark.is_private v s.scope then s.duty else woken s v s.duty in
   Mark.bury v;
-  bind (if duty == s.duty then s else { s with duty }) older younger
-[@@inline]
+  bind (if duty == s.duty then s else { s with duty }) x other
 
 let join s a b =
   let i = (Host.variable_of a).Host.index and j = (Host.variable_of b).Host.index in
-  if i < j then join_in_order s a b else if i > j then join_in_order s b a else s
+  if i = j || i = Host.wildcard_index || j = Host.wildcard_index then s
+  else if (i < j) = s.store.in_order then alias s a b
+  else alias s b a
 
 let rec first_mapped x =
   match (Host.variable_of x).Host.value with

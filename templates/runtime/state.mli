@@ -23,6 +23,7 @@ type store =
   ; bindings : Bindings.t
   ; disequalities : Host.disequalities
   ; next_id : int  (** of a disequality; negative until OCanren has been asked *)
+  ; in_order : bool  (** or free to give its answers in any order, with any numbers *)
   ; stated : (Raw.t * Raw.t) list  (** the disequalities of a search in any order, newest first *)
   ; prunes : Host.prune list
   ; views : view list  (** of [prunes], or empty until they are first checked *)
@@ -66,7 +67,8 @@ val walk : t -> Raw.t -> Raw.t
     not buried may be bound to any term in which it does not occur. *)
 val bind : t -> Raw.t -> Raw.t -> t
 
-(** Of two unbound variables, binds the older to the younger. *)
+(** Of two unbound variables, binds the older to the younger, as OCanren does. A search in any order
+    does the opposite, which is more often in place. *)
 val join : t -> Raw.t -> Raw.t -> t
 
 (** [shorten s x last]: the variable [x] walks to the unbound [last], and may get a shorter way there. *)
