@@ -29,10 +29,10 @@ type layer =
 type t =
   { base : Raw.t Tree.t
   ; trie : trie
-  ; layer : layer
+  ; layer : layer option  (** none until something has settled *)
   }
 
-let of_tree base = { base; trie = Empty; layer = { tree = base; pending = No_more; below = None } }
+let of_tree base = { base; trie = Empty; layer = None } [@@inline]
 let base t = t.base
 
 let rec into_trie trie = function
@@ -40,7 +40,8 @@ let rec into_trie trie = function
   | No_more -> trie
 
 let settle recent t =
-  { base = t.base; trie = into_trie t.trie recent; layer = { tree = Tree.empty; pending = recent; below = Some t.layer } }
+  let layer = Some { tree = Tree.empty; pending = recent; below = t.layer } in
+  { base = t.base; trie = into_trie t.trie recent; layer }
 
 let rec find_settled index bits default base trie =
   match trie with
@@ -72,9 +73,11 @@ let catch_up env tree layer =
   layer.below <- None;
   layer.tree
 
-let rec tree_of env layer above =
-  match layer.below with
-  | Some below -> tree_of env below (layer :: above)
-  | None -> if above == [] then layer.tree else Stdlib.List.fold_left (catch_up env) layer.tree above
+let rec tree_of env base layer above =
+  match layer with
+  | Some it when it.pending != No_more -> tree_of env base it.below (it :: above)
+  | _ ->
+    let tree = match layer with Some it -> it.tree | None -> base in
+    if above == [] then tree else Stdlib.List.fold_left (catch_up env) tree above
 
-let to_tree env recent t = into_tree env (tree_of env t.layer []) recent
+let to_tree env recent t = into_tree env (tree_of env t.base t.layer []) recent

@@ -16,6 +16,7 @@ val of_tree : Raw.t Tree.t -> t
 (** That map. *)
 val base : t -> Raw.t Tree.t
 
+(** The list is not empty. *)
 val settle : recent -> t -> t
 
 (** [find index default recent t] *)

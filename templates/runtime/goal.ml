@@ -16,24 +16,26 @@ let before action (goal : Host.goal) =
     action ();
     goal state)
 
-let rec import s stream =
-  match stream with
-  | Host.Nil -> Search.Dead
-  | Host.Cons (state, Host.Nil) -> Search.Done (Handover.back s state)
-  | Host.Cons (state, (Host.Thunk _ as rest)) -> Search.More (Handover.back s state, import s rest)
-  | Host.Cons (state, rest) -> Search.More (Handover.back s state, Search.Later (fun () -> import s rest))
-  | Host.Thunk resume ->
-    (match Outlet.behind resume with
-     | Some ours -> ours
-     | None -> Search.Later (fun () -> import s (resume ())))
-  | Host.Waiting waiters ->
-    let imported (it : Host.stream Host.waiter) = { it with Host.resume = (fun () -> import s (it.Host.resume ())) } in
-    Search.Waiting (Stdlib.List.map imported waiters)
+let importer store =
+  let rec import = function
+    | Host.Nil -> Search.Dead
+    | Host.Cons (state, Host.Nil) -> Search.Done (Handover.back store state)
+    | Host.Cons (state, (Host.Thunk _ as rest)) -> Search.More (Handover.back store state, import rest)
+    | Host.Cons (state, rest) -> Search.More (Handover.back store state, Search.Later (fun () -> import rest))
+    | Host.Thunk resume ->
+      (match Outlet.behind resume with
+       | Some ours -> ours
+       | None -> Search.Foreign (resume, import))
+    | Host.Waiting waiters ->
+      let imported (it : Host.stream Host.waiter) = { it with Host.resume = (fun () -> import (it.Host.resume ())) } in
+      Search.Waiting (Stdlib.List.map imported waiters)
+  in
+  import
 
 let crossings = ref 0
 
 let cross s goal =
   incr crossings;
-  import s (goal (Handover.lend s))
+  importer s.State.store (goal (Handover.lend s))
 
 let call s goal = if Raw.is_sealed goal_mark goal then (Raw.payload goal : body) s else cross s goal

@@ -26,8 +26,7 @@ let enter { Host.env; bindings; disequalities; prunes; _ } =
     ; outer = []
     }
 
-let back s { Host.env; bindings; disequalities; prunes; _ } =
-  let before = s.State.store in
+let back (before : State.store) { Host.env; bindings; disequalities; prunes; _ } =
   with_store
     { before with
       State.env

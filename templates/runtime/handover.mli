@@ -4,8 +4,8 @@
 (** The state in which a call from OCanren starts. *)
 val enter : Host.state -> State.t
 
-(** An answer of a goal that is not compiled, which was run from the given state. *)
-val back : State.t -> Host.state -> State.t
+(** An answer of a goal that is not compiled, which was run from a state with this store. *)
+val back : State.store -> Host.state -> State.t
 
 (** For a goal that is not compiled. What that calls in turn finds the state [is_lent]. *)
 val lend : State.t -> Host.state

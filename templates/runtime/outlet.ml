@@ -6,7 +6,7 @@ let wide = 128
 let closed_probation = 128
 let closed_wide = 4
 let mark = Version.number + 1
-let recalled = ref 0
+let on_recall = ref ignore
 
 (* The past of a stream that is advanced in place: so many suspensions, and what came after them. *)
 type stretch =
@@ -22,7 +22,6 @@ and ending =
 type source =
   { reader : Handover.reader
   ; mutable rest : Search.t
-  ; counts : bool  (** in [recalled] *)
   }
 
 (* [furthest] is the highest step that was taken, or [max_int] once one was taken twice. *)
@@ -49,28 +48,28 @@ let rec exported value position stream =
   | Search.Waiting waiters ->
     let own (it : Search.t Host.waiter) = { it with Host.resume = (fun () -> of_stream ~closed:false (it.Host.resume ())) } in
     Host.Waiting (Stdlib.List.map own waiters)
-  | Search.Doomed | Search.Later _ | Search.Resume _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
+  | Search.Doomed | Search.Later _ | Search.Resume _ | Search.Foreign _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
     Host.Thunk (fun () -> step value position stream)
 
 and step value position stream =
   let is_new = position > value.furthest in
   value.furthest <- (if is_new then position else max_int);
   if is_new && is_ripe (Handover.is_closed value.answers) position stream
-  then read { reader = value.answers; rest = Search.copy stream; counts = not (Handover.is_closed value.answers) } { waits = 0; ending = Open } 0
+  then read { reader = value.answers; rest = Search.copy stream } { waits = 0; ending = Open } 0
   else exported value (position + 1) (Search.step stream)
 
 (* A goal such as [fun state -> trace (); compiled state] hands our own stream back to us. *)
 and of_stream ~closed stream =
   let value = { answers = Handover.reader ~closed; furthest = 0 } in
   match stream with
-  | Search.Later _ | Search.Resume _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
+  | Search.Later _ | Search.Resume _ | Search.Foreign _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
     Host.Thunk (Raw.seal mark stream (fun stream () -> step value 1 stream))
   | _ -> exported value 1 stream
 
 and read source stretch offset =
   if offset < stretch.waits then Host.Thunk (fun () -> read source stretch (offset + 1))
   else if stretch.ending != Open then begin
-    if source.counts then incr recalled;
+    if not (Handover.is_closed source.reader) then !on_recall ();
     ended source stretch.ending
   end
   else noted source stretch (Search.advance source.rest)
@@ -85,7 +84,7 @@ and noted source stretch result =
     source.rest <- Search.Dead;
     stretch.ending <- Ended result;
     ended source stretch.ending
-  | Search.Doomed | Search.Later _ | Search.Resume _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
+  | Search.Doomed | Search.Later _ | Search.Resume _ | Search.Foreign _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
     let offset = stretch.waits + 1 in
     if result != source.rest then source.rest <- result;
     stretch.waits <- offset;
@@ -102,6 +101,6 @@ and ended source = function
   | Open -> assert false
 
 let of_source first =
-  noted { reader = Handover.reader ~closed:true; rest = Search.Dead; counts = false } { waits = 0; ending = Open } first
+  noted { reader = Handover.reader ~closed:true; rest = Search.Dead } { waits = 0; ending = Open } first
 
 let behind resume = if Raw.is_sealed mark resume then Some (Search.copy (Raw.payload resume)) else None

@@ -13,5 +13,5 @@ val of_source : Search.t -> Host.stream
 (** The stream behind a suspension that [of_stream] returned, in any file's copy of the runtime. *)
 val behind : (unit -> Host.stream) -> Search.t option
 
-(** How many answers a second reading of [of_stream] got from memory. *)
-val recalled : int ref
+(** Called when a second reading gets from memory what the user's code would have had to run for. *)
+val on_recall : (unit -> unit) ref

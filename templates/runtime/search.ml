@@ -5,6 +5,7 @@ type t =
   | More of State.t * t
   | Later of (unit -> t)
   | Resume of (int -> t) * int
+  | Foreign of (unit -> Host.stream) * (Host.stream -> t)
   | Choice of
       { mutable branch : int
       ; last : int
@@ -57,7 +58,7 @@ let rec resume kept stream =
     end
     else (
       match result with
-      | Later _ | Resume _ | Choice _ | Merge _ | Bind _ ->
+      | Later _ | Resume _ | Foreign _ | Choice _ | Merge _ | Bind _ ->
         m.turn <- other turn;
         set_side stream turn result;
         stream
@@ -72,13 +73,14 @@ let rec resume kept stream =
     else if result == b.source then stream
     else (
       match result with
-      | Later _ | Resume _ | Choice _ | Merge _ ->
+      | Later _ | Resume _ | Foreign _ | Choice _ | Merge _ ->
         b.source <- result;
         stream
       | _ -> join kept result b.goals)
   | Choice c -> choose kept stream c.branch c.last c.run
   | Later rest -> rest ()
   | Resume (run, point) -> run point
+  | Foreign (rest, import) -> import (rest ())
   | Doomed -> Dead
   | Dead -> Dead
   | Done s -> Done s
@@ -98,7 +100,7 @@ and merge kept left right =
   | Doomed -> alone right
   | Done s -> More (s, alone right)
   | More (s, rest) -> More (s, merged right rest)
-  | Later _ | Resume _ | Choice _ | Merge _ | Bind _ -> merged right left
+  | Later _ | Resume _ | Foreign _ | Choice _ | Merge _ | Bind _ -> merged right left
 
 (* The first waiter that is ready, merged with the others. *)
 and wake kept waiters =
@@ -132,7 +134,7 @@ and join kept stream goals =
   | [] -> stream
   | goal :: later ->
     (match stream with
-     | Later _ | Resume _ | Choice _ | Merge _ -> Bind { source = stream; goals }
+     | Later _ | Resume _ | Foreign _ | Choice _ | Merge _ -> Bind { source = stream; goals }
      | Dead | Doomed -> stream
      | Done s -> join kept (goal s) later
      | More (s, rest) -> feed kept s rest goals 0 goals
@@ -168,7 +170,7 @@ let rec copy = function
   | Merge { turn; left; right } -> Merge { turn; left = copy left; right = copy right }
   | Bind { source; goals } -> Bind { source = copy source; goals }
   | More (s, rest) -> More (s, copy rest)
-  | (Dead | Doomed | Done _ | Later _ | Resume _ | Waiting _) as leaf -> leaf
+  | (Dead | Doomed | Done _ | Later _ | Resume _ | Foreign _ | Waiting _) as leaf -> leaf
 
 let is_wider stream branches =
   let rec room left = function
@@ -185,4 +187,4 @@ let rec first stream =
     (match wake false waiters with
      | Waiting _ -> Dead
      | ready -> first ready)
-  | Doomed | Later _ | Resume _ | Choice _ | Merge _ | Bind _ -> first (advance stream)
+  | Doomed | Later _ | Resume _ | Foreign _ | Choice _ | Merge _ | Bind _ -> first (advance stream)

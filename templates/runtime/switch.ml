@@ -35,7 +35,9 @@ type t =
   ; entries : entry array  (** by goal *)
   }
 
-let report file entries () =
+let recalled = "a stream was read again, and gave the answers that it remembered"
+
+let report file entries recalls () =
   let print { place; natively; otherwise; reason } =
     Stdlib.Printf.eprintf "ocanren-pd: %s:%s: native %d, OCanren %d%s\n" file place natively otherwise
       (if otherwise > 0 then ": " ^ reason else "")
@@ -43,12 +45,15 @@ let report file entries () =
   Stdlib.Array.iter print entries;
   if !Goal.crossings > 0 then
     Stdlib.Printf.eprintf "ocanren-pd: %s: calls from native code of goals that are not compiled: %d\n" file !Goal.crossings;
+  if !recalls > 0 then Stdlib.Printf.eprintf "ocanren-pd: %s: %s: %d\n" file recalled !recalls;
   flush stderr
 
 let create file places owners =
   let entries = Stdlib.Array.map (fun place -> { place; natively = 0; otherwise = 0; reason = "" }) places in
   let count = Stdlib.Array.length owners in
-  if mode == Report then at_exit (report file entries);
+  let recalls = ref 0 in
+  if mode == Report then at_exit (report file entries recalls);
+  Outlet.on_recall := (fun () -> if mode == Strict then stop (file ^ ": " ^ recalled) else incr recalls);
   { file
   ; verdicts = Stdlib.Array.make count Undecided
   ; originals = Stdlib.Array.make count Host.missing
