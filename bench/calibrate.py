@@ -32,6 +32,7 @@ from tests.toolchain import Program as Executable
 from tests.toolchain import Toolchain, find_toolchain
 
 from .catalog import HERE, Benchmark, benchmarks
+from .results import APPLICATION
 
 STEPS = 1_500
 QUERIES = 6  # for each entry
@@ -144,7 +145,8 @@ def main() -> None:
     toolchain = find_toolchain()
     print(f"Runtime: {toolchain}")
     with tempfile.TemporaryDirectory() as folder:
-        measured = [points(it, toolchain, Path(folder) / it.name) for it in benchmarks()]
+        pure = [it for it in benchmarks() if not it.has_any([APPLICATION])]
+        measured = [points(it, toolchain, Path(folder) / it.name) for it in pure]
     data = [point for group in measured for point in group]
     names = [field.name for field in fields(Work)] + ["constant"]
     print(f"Weights from {len(data)} searches, in nanoseconds:")

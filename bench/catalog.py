@@ -39,10 +39,10 @@ def benchmarks() -> list[Benchmark]:
     found = [Benchmark(path.stem, *split_fixture(path)) for path in HERE.glob("programs/*.ml")]
     for path in HERE.glob("queries/*.ml"):
         driver = path.read_text(encoding="utf-8")
-        found += [
-            Benchmark(fixture.stem, split_fixture(fixture)[0], driver, fixture.match("paper/*"))
-            for fixture in FIXTURES.glob(_header("programs", driver))
-        ]
+        for fixture in FIXTURES.glob(_header("programs", driver)):
+            program, own = split_fixture(fixture)
+            whole = driver + own if _header("followed by", driver) else driver
+            found.append(Benchmark(fixture.stem, program, whole, fixture.match("paper/*")))
     return sorted(found, key=lambda benchmark: (not benchmark.from_paper, benchmark.name))
 
 

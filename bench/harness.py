@@ -11,7 +11,16 @@ from tests.toolchain import Built, Toolchain
 from . import build, catalog, check, own_time, peers, process, timing
 from .catalog import Benchmark, Source
 from .optimizer import Optimizer
-from .results import CONTROL, ORIGINAL, ProgramResult, Query, QueryResult, Results, Variant
+from .results import (
+    APPLICATION,
+    CONTROL,
+    ORIGINAL,
+    ProgramResult,
+    Query,
+    QueryResult,
+    Results,
+    Variant,
+)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -106,13 +115,16 @@ def _make(job: _Job, name: str, compiler: build.Compiler, settings: Settings) ->
 
 
 def _translate(job: _Job, compiler: build.Compiler, settings: Settings) -> None:
+    # The other systems have no OCaml to mix relations with.
+    queries = [it.query for it in job.result.queries if it.query.group != APPLICATION]
+    if not queries:
+        return
     process.progress(f"translating {job.benchmark.name}")
     try:
         problem = peers.problem(job.benchmark, compiler, job.folder / "recorded")
     except peers.Untranslatable as error:
         job.result.variants |= {peer.name: Variant(error=str(error)) for peer in settings.peers}
         return
-    queries = [it.query for it in job.result.queries]
     for peer in settings.peers:
         if asked := [query for query in queries if peer.takes(query)]:
             variant = job.result.variants[peer.name] = Variant()

@@ -7,7 +7,8 @@ ORIGINAL = "original"
 CONTROL = "control"  # the original again, in another process: it shows the noise
 AUTO, KEEP_ORDER, NATIVE = "auto", "keep-order", "native"
 SWI, CHEZ = "SWI-Prolog", "faster-minikanren"
-GROUPS = ("search", "forward", "boundary", "known", "paper", "other")
+APPLICATION = "application"
+GROUPS = (APPLICATION, "search", "forward", "boundary", "known", "paper", "other")
 
 
 @dataclass(frozen=True, slots=True)

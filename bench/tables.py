@@ -5,6 +5,7 @@ from statistics import geometric_mean
 
 from .markdown import figure, one_line, table
 from .results import (
+    APPLICATION,
     CONTROL,
     KEEP_ORDER,
     ORIGINAL,
@@ -17,6 +18,7 @@ from .results import (
 from .targets import ENDLESS, FINITE, Target
 
 KINDS = {
+    APPLICATION: "Relations mixed with OCaml",
     FINITE: "Finite searches, data at run time",
     ENDLESS: "Endless searches, data at run time",
     "forward": "Forward runs on large input",

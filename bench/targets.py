@@ -7,6 +7,7 @@ from typing import Literal
 
 from . import own_time
 from .results import (
+    APPLICATION,
     AUTO,
     CHEZ,
     CONTROL,
@@ -117,6 +118,9 @@ def size_limit(input_bytes: int) -> int:
 
 
 def _keep_order(results: Results) -> Iterator[Verdict]:
+    yield _mean_at_least("applications", _ratios(results, KEEP_ORDER, APPLICATION), 4)
+    yield _each_at_least("Each application", _ratios(results, KEEP_ORDER, APPLICATION), 1.5)
+    yield _mean_at_least("tiny calls", _ratios(results, KEEP_ORDER, "boundary"), 5)
     yield _mean_at_least("finite searches", _ratios(results, KEEP_ORDER, FINITE), 6)
     yield _mean_at_least("endless searches", _ratios(results, KEEP_ORDER, ENDLESS), 5)
     yield _each_at_least("Each search", _ratios(results, KEEP_ORDER, FINITE, ENDLESS), 2)

@@ -20,6 +20,7 @@ let queries = ref []
 
 (* The groups are described in docs/benchmarks.md. *)
 let group_name = function
+  | `Application -> "application"
   | `Paper -> "paper"
   | `Known -> "known"
   | `Search -> "search"

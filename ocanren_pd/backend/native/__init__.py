@@ -1,1 +1,1 @@
-"""From the core to OCaml functions over `templates/runtime.ml`, behind OCanren's interface."""
+"""From the core to OCaml functions over `templates/runtime/`, behind OCanren's interface."""
