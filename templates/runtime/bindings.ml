@@ -48,7 +48,8 @@ let rec find_settled index bits default base trie =
   | Empty -> if base == Tree.empty then default else Tree.find index default base
   | Entry (k, x, _, _, _, _) ->
     if k = index then x
-    else find_settled index (bits lsr 2) default base (Raw.to_value (Raw.field (Raw.of_value trie) (first_child + (bits land 3))))
+    else find_settled index (bits lsr 2) default base
+      (Raw.to_value (Raw.field (Raw.of_value trie) (first_child + (bits land 3))))
 
 let rec find index default recent t =
   match recent with
@@ -58,14 +59,17 @@ let rec find index default recent t =
 let rec insert index item sorted =
   match sorted with
   | ((other, _) as first) :: lower when (Host.variable_of other).Host.index >= index ->
-    if (Host.variable_of other).Host.index = index then item :: lower else first :: insert index item lower
+    if (Host.variable_of other).Host.index = index then item :: lower
+    else first :: insert index item lower
   | _ -> item :: sorted
 
 let rec sorted env = function
-  | Recent (index, x, older) -> insert index (Host.variable env Host.no_scope index None, x) (sorted env older)
+  | Recent (index, x, older) ->
+    insert index (Host.variable env Host.no_scope index None, x) (sorted env older)
   | No_more -> []
 
-let into_tree env tree recent = if recent == No_more then tree else Tree.add_sorted (sorted env recent) tree
+let into_tree env tree recent =
+  if recent == No_more then tree else Tree.add_sorted (sorted env recent) tree
 
 let catch_up env tree layer =
   layer.tree <- into_tree env tree layer.pending;

@@ -16,11 +16,13 @@ let conde goals =
   else
     Goal.make (fun s ->
       let s = State.branch s and branches = Stdlib.Array.of_list goals in
-      Search.choice (Stdlib.Array.length branches - 1) (fun i -> Goal.call s (Stdlib.Array.get branches i)))
+      Search.choice (Stdlib.Array.length branches - 1)
+        (fun i -> Goal.call s (Stdlib.Array.get branches i)))
 
 let all = function
   | [] -> Host.all []
-  | first :: later -> Goal.make (fun s -> Search.chain (Goal.call s first) (Stdlib.List.map body_of later))
+  | first :: later ->
+    Goal.make (fun s -> Search.chain (Goal.call s first) (Stdlib.List.map body_of later))
 
 let delay make = Goal.make (fun s -> Search.Later (fun () -> Goal.call s (make ())))
 let call_fresh f = Goal.make (fun s -> Goal.call s (f (State.variable s (State.reserve s 1))))
@@ -87,11 +89,16 @@ let cons head tail = Raw.of_value (head, tail)
 let yes, no = Raw.of_value true, Raw.of_value false
 
 let rec mapo each xs ys =
-  let step x xt = conj (unify xs (cons x xt)) (two (fun y yt -> conj (conj (each x y) (mapo each xt yt)) (unify ys (cons y yt)))) in
+  let step x xt =
+    let rest y yt = conj (conj (each x y) (mapo each xt yt)) (unify ys (cons y yt)) in
+    conj (unify xs (cons x xt)) (two rest)
+  in
   conde [ conj (unify xs empty) (unify ys empty); two step ]
 
 let rec foldro f last xs result =
-  let step h t later = conj (conj (unify xs (cons h t)) (f h later result)) (foldro f last t later) in
+  let step h t later =
+    conj (conj (unify xs (cons h t)) (f h later result)) (foldro f last t later)
+  in
   conde [ conj (unify xs empty) (unify last result); three step ]
 
 let filtero test xs kept =
@@ -102,9 +109,15 @@ let filtero test xs kept =
 
 let rec lookupo test xs found =
   let choice h t =
-    conde [ conj (test h yes) (unify found (Raw.of_value (Some h))); conj (test h no) (lookupo test t found) ]
+    conde
+      [ conj (test h yes) (unify found (Raw.of_value (Some h)))
+      ; conj (test h no) (lookupo test t found)
+      ]
   in
-  conde [ conj (unify xs empty) (unify found empty); two (fun h t -> conj (unify (cons h t) xs) (choice h t)) ]
+  conde
+    [ conj (unify xs empty) (unify found empty)
+    ; two (fun h t -> conj (unify (cons h t) xs) (choice h t))
+    ]
 
 external any : 'a -> 'b = "%identity"
 
@@ -128,10 +141,14 @@ let only_head = any only_head
 let condo2 = any condo2
 let structural_pure = any (fun t reifier accepts -> structural ~pure:true t reifier accepts)
 let structural = any (fun t reifier accepts -> structural ~pure:false t reifier accepts)
-let debug_var_blind_var = any (fun t reifier handle -> debug_var ~blind_var:true ~blind_value:false t reifier handle)
-let debug_var_blind_value = any (fun t reifier handle -> debug_var ~blind_var:false ~blind_value:true t reifier handle)
-let debug_var_blind = any (fun t reifier handle -> debug_var ~blind_var:true ~blind_value:true t reifier handle)
-let debug_var = any (fun t reifier handle -> debug_var ~blind_var:false ~blind_value:false t reifier handle)
+let debug_var_blind_var =
+  any (fun t reifier handle -> debug_var ~blind_var:true ~blind_value:false t reifier handle)
+let debug_var_blind_value =
+  any (fun t reifier handle -> debug_var ~blind_var:false ~blind_value:true t reifier handle)
+let debug_var_blind =
+  any (fun t reifier handle -> debug_var ~blind_var:true ~blind_value:true t reifier handle)
+let debug_var =
+  any (fun t reifier handle -> debug_var ~blind_var:false ~blind_value:false t reifier handle)
 let mapo = any mapo
 let foldro = any foldro
 let filtero = any filtero

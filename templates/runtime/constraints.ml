@@ -1,7 +1,9 @@
 (* A successful unification of OCanren's restarts its count of skipped checks, if one was due. *)
 let restart_count () =
   let env = { Host.id = 0; next = 0 } in
-  let empty = { Host.env; bindings = Tree.empty; disequalities = Tree.empty; prunes = []; branch = 0 } in
+  let empty =
+    { Host.env; bindings = Tree.empty; disequalities = Tree.empty; prunes = []; branch = 0 }
+  in
   ignore (Host.unify (Raw.int 0) (Raw.int 0) empty)
 
 type skips =
@@ -108,11 +110,16 @@ let diseq s a b =
   if State.is_failed s || s.State.store.State.prunes == [] then s else check s
 
 let post s ~pure t reifier accepts =
-  let functions = if pure then Raw.to_value (Raw.of_value (reifier, accepts, ())) else reifier, accepts in
+  let functions =
+    if pure then Raw.to_value (Raw.of_value (reifier, accepts, ())) else reifier, accepts
+  in
   let prune = t, functions and store = s.State.store in
   (* OCanren takes [Not_found] for consent here, and only here. *)
   if try holds s (view_of s prune t) with Not_found -> true then begin
     let prunes = prune :: store.State.prunes in
-    { s with State.duty = (if s.State.duty == State.Counted then State.Counted else duty prunes); store = { store with State.prunes; views = [] } }
+    { s with
+      State.duty = (if s.State.duty == State.Counted then State.Counted else duty prunes)
+    ; store = { store with State.prunes; views = [] }
+    }
   end
   else State.failed

@@ -21,13 +21,22 @@ type outcome =
   | Paused of (unit -> outcome)
   | Found of (unit -> outcome)
 
-type start = t -> bool -> term array -> ((unit -> outcome) -> outcome) -> (unit -> outcome) -> outcome
+type start =
+  t -> bool -> term array -> ((unit -> outcome) -> outcome) -> (unit -> outcome) -> outcome
 
 exception Overdrawn
 exception Too_deep
 
 let create next =
-  { floor = 0; next; stated = No_pairs; trail = Start; fuel = 0; overdraft = min_int; choices = 0; finite = false }
+  { floor = 0
+  ; next
+  ; stated = No_pairs
+  ; trail = Start
+  ; fuel = 0
+  ; overdraft = min_int
+  ; choices = 0
+  ; finite = false
+  }
 
 (* A search pays for the nodes that it visits too: a long dive can build terms that are far larger
    than any that the fair search would meet. *)
@@ -52,7 +61,8 @@ let var s =
   variable n
 [@@inline]
 
-let rec follow v = if not (is_bound v) then v else if is_var v.first then follow v.first else v.first
+let rec follow v =
+  if not (is_bound v) then v else if is_var v.first then follow v.first else v.first
 let walk (_ : t) t = if is_var t then follow t else t [@@inline]
 
 let write s v t =
@@ -64,7 +74,8 @@ let same_atom a b = Raw.same_atom (origin a) (origin b)
 (* A disequality is violated when its two sides are identical. So it waits on one variable of one
    pair that is not identical yet, and looks at the other pairs only when that one has become so. *)
 let clash = Pair (wildcard, wildcard, No_pairs)
-let rec fields_from i a b todo = if i > arity a then todo else Pair (field a i, field b i, fields_from (i + 1) a b todo)
+let rec fields_from i a b todo =
+  if i > arity a then todo else Pair (field a i, field b i, fields_from (i + 1) a b todo)
 
 (* The pairs that keep [a], [b] and [todo] from being identical, before [found]; or [clash]. *)
 let rec residue s a b todo found =
@@ -165,7 +176,10 @@ let rec unify_at s depth a b =
   ||
   if is_var a then if is_var b then join s a b else absent s a b && bind s a b
   else if is_var b then absent s b a && bind s b a
-  else (not (is_int a)) && is b (raw_head a) && if is_node a then unify_from s depth a b 1 else same_atom a b
+  else
+    (not (is_int a))
+    && is b (raw_head a)
+    && if is_node a then unify_from s depth a b 1 else same_atom a b
 
 and unify_from s depth a b i =
   burn s;

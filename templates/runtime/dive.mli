@@ -26,7 +26,8 @@ type outcome =
   | Found of (unit -> outcome)
 
 (** A compiled entry. The flag allows its versions for single directions. *)
-type start = t -> bool -> term array -> ((unit -> outcome) -> outcome) -> (unit -> outcome) -> outcome
+type start =
+  t -> bool -> term array -> ((unit -> outcome) -> outcome) -> (unit -> outcome) -> outcome
 
 exception Overdrawn
 exception Too_deep

@@ -79,7 +79,8 @@ let rec import_block way depth x =
       copy head parts x
   end
 
-and import_term way depth x = if Raw.is_int x then int (Raw.to_value x) else import_block way depth x
+and import_term way depth x =
+  if Raw.is_int x then int (Raw.to_value x) else import_block way depth x
 
 let rec fill way =
   match way.blanks with
@@ -96,7 +97,8 @@ let rec fill way =
 
 let rec nodes_of found = function
   | [] -> found
-  | t :: todo when is_node t -> nodes_of (t :: found) (Stdlib.List.init (arity t) (fun i -> field t (i + 1)) @ todo)
+  | t :: todo when is_node t ->
+    nodes_of (t :: found) (Stdlib.List.init (arity t) (fun i -> field t (i + 1)) @ todo)
   | _ :: todo -> nodes_of found todo
 
 let finish way t =
@@ -131,12 +133,17 @@ let call_of way =
     if not (Dive.recheck search (Tree.fold pair disequality No_pairs)) then raise_notrace Foreign
   in
   let constrain (x, _) =
-    Tree.fold restate (Tree.find (Host.variable_of x).Host.index Tree.empty store.State.disequalities) ()
+    Tree.fold restate
+      (Tree.find (Host.variable_of x).Host.index Tree.empty store.State.disequalities) ()
   in
   finish way way.root;
   way.in_arguments <- false;
   if store.State.disequalities != Tree.empty then Stdlib.List.iter constrain outer;
-  { search; args = Stdlib.Array.init (arity way.root) (fun i -> field way.root (i + 1)); outer; weight }
+  { search
+  ; args = Stdlib.Array.init (arity way.root) (fun i -> field way.root (i + 1))
+  ; outer
+  ; weight
+  }
 
 (* Data may be cyclic, or share its parts. No tree has more nodes than the heap had words before the
    copy began, or than [young_nodes] if it is new. *)
@@ -190,7 +197,8 @@ let export_deep way t =
       let t = Dive.walk way.from t in
       let x = if is_node t then blank t else export_leaf way t in
       Raw.set_field into i x;
-      fill (if is_node t then Stdlib.List.init (arity t) (fun i -> field t (i + 1), x, i) @ todo else todo)
+      let part i = field t (i + 1), x, i in
+      fill (if is_node t then Stdlib.List.init (arity t) part @ todo else todo)
   in
   fill [ t, root, 0 ]
 
@@ -223,7 +231,8 @@ let export s call =
   in
   let rec undecided found = function
     | No_pairs -> found
-    | Pair (a, b, older) -> undecided (if Dive.is_certain search a b then found else (a, b) :: found) older
+    | Pair (a, b, older) ->
+      undecided (if Dive.is_certain search a b then found else (a, b) :: found) older
   in
   let state s (a, b) =
     if State.is_failed s then s

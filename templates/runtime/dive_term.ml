@@ -33,7 +33,8 @@ let may_variant t hash = may t (Raw.head_of 0 2) && (t.head < 0 || t.first == ha
 let bit t = if is_int t then ground_bit else t.head land ground_bit [@@inline]
 let node1 head a = of_fields [| int (head lor bit a); a |] [@@inline]
 let node2 head a b = of_fields [| int (head lor (bit a land bit b)); a; b |] [@@inline]
-let node3 head a b c = of_fields [| int (head lor (bit a land bit b land bit c)); a; b; c |] [@@inline]
+let node3 head a b c = of_fields [| int (head lor (bit a land bit b land bit c)); a; b; c |]
+[@@inline]
 let ground1 head a = of_fields [| int (head lor ground_bit); a |] [@@inline]
 let ground2 head a b = of_fields [| int (head lor ground_bit); a; b |] [@@inline]
 let ground3 head a b c = of_fields [| int (head lor ground_bit); a; b; c |] [@@inline]
@@ -50,8 +51,11 @@ let atom x = of_fields [| int atom_head; disguise x |]
 let has_origin t = Stdlib.Array.length (fields t) > arity t + 1 [@@inline]
 let origin t : Raw.t = reveal (field t (arity t + 1)) [@@inline]
 let copy1 head a x = of_fields [| int (head lor bit a); a; disguise x |] [@@inline]
-let copy2 head a b x = of_fields [| int (head lor (bit a land bit b)); a; b; disguise x |] [@@inline]
-let copy3 head a b c x = of_fields [| int (head lor (bit a land bit b land bit c)); a; b; c; disguise x |] [@@inline]
+let copy2 head a b x = of_fields [| int (head lor (bit a land bit b)); a; b; disguise x |]
+[@@inline]
+let copy3 head a b c x =
+  of_fields [| int (head lor (bit a land bit b land bit c)); a; b; c; disguise x |]
+[@@inline]
 
 let copy head parts x =
   Stdlib.Array.set parts 0 (int head);

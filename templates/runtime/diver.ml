@@ -40,7 +40,8 @@ let begin_with t (call : Dive_copy.call) =
   t.to_skip <- t.found;
   t.resume
   <- (fun () ->
-       t.start search t.directed call.Dive_copy.args (fun retry -> Dive.Found retry) (fun () -> Dive.Exhausted))
+       t.start search t.directed call.Dive_copy.args (fun retry -> Dive.Found retry)
+         (fun () -> Dive.Exhausted))
 
 let create start state call again =
   (* Its answers are resolved already, so none of the variables counts as the caller's. *)
@@ -82,7 +83,8 @@ let run t =
     if State.is_failed answer then Waiting else Answer answer
 
 let advance t =
-  let old = search t and fuel = if guesses t > 0 && t.work < settled_work then min quantum guessing_quantum else quantum in
+  let old = search t and is_guessing = guesses t > 0 && t.work < settled_work in
+  let fuel = if is_guessing then min quantum guessing_quantum else quantum in
   old.Dive.fuel <- fuel;
   match run t with
   | event ->
@@ -95,7 +97,8 @@ let advance t =
     (search t).Dive.finite <- old.Dive.finite;
     Waiting
 
-let excess t = if is_finite t then 1 else 1 + (Dive.path_length (search t) / (free_choices + (2 * weight t)))
+let excess t =
+  if is_finite t then 1 else 1 + (Dive.path_length (search t) / (free_choices + (2 * weight t)))
 let is_trusted t = excess t = 1 && (guesses t = 0 || t.work > settled_work || t.found <= 1)
 
 (* Whether the path is long, or a single step was. *)

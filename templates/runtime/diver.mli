@@ -1,4 +1,5 @@
-(** The answers of a depth-first search, a little work at a time, and how far it is to be trusted. *)
+(** The answers of a depth-first search, a little work at a time, and how far it is to be
+    trusted. *)
 
 type t
 

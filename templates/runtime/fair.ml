@@ -14,11 +14,13 @@ let node = Raw.node
 let is_var = Host.is_variable
 let is t head = (not (Raw.is_int t)) && Raw.head t = head [@@inline]
 let is_wide t head = is t head && not (is_var t) [@@inline]
-let may t head = (not (Raw.is_int t)) && (Raw.head t = head || Raw.head t = Host.variable_head) [@@inline]
+let may t head = (not (Raw.is_int t)) && (Raw.head t = head || Raw.head t = Host.variable_head)
+[@@inline]
 let may_int t n = t == n || is t Host.variable_head [@@inline]
 let may_unify a b = a == b || Unify.may_unify a b [@@inline]
 
-let are_same_string a b = (not (Raw.is_int b)) && Raw.is_string a && Raw.is_string b && Raw.same_atom a b
+let are_same_string a b =
+  (not (Raw.is_int b)) && Raw.is_string a && Raw.is_string b && Raw.same_atom a b
 let may_differ a b = if Raw.is_int a then a != b else not (are_same_string a b) [@@inline]
 let bit holds value = if holds then value else 0 [@@inline]
 let is_careful = State.is_careful
@@ -40,8 +42,10 @@ let take s x t =
   else assign s x value
 
 let adopt s t index = if is_var t then variable s index else t [@@inline]
-let link s t value adopted = if value == adopted then s else Unify.join s t value adopted adopted [@@inline]
-let name s adopted index = if is_var adopted then adopted else State.bound s index adopted [@@inline]
+let link s t value adopted = if value == adopted then s else Unify.join s t value adopted adopted
+[@@inline]
+let name s adopted index = if is_var adopted then adopted else State.bound s index adopted
+[@@inline]
 let diseq = Constraints.diseq
 
 let stated_diseq s a b =

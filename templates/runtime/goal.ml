@@ -20,14 +20,18 @@ let importer store =
   let rec import = function
     | Host.Nil -> Search.Dead
     | Host.Cons (state, Host.Nil) -> Search.Done (Handover.back store state)
-    | Host.Cons (state, (Host.Thunk _ as rest)) -> Search.More (Handover.back store state, import rest)
-    | Host.Cons (state, rest) -> Search.More (Handover.back store state, Search.Later (fun () -> import rest))
+    | Host.Cons (state, (Host.Thunk _ as rest)) ->
+      Search.More (Handover.back store state, import rest)
+    | Host.Cons (state, rest) ->
+      Search.More (Handover.back store state, Search.Later (fun () -> import rest))
     | Host.Thunk resume ->
       (match Outlet.behind resume with
        | Some ours -> ours
        | None -> Search.Foreign (resume, import))
     | Host.Waiting waiters ->
-      let imported (it : Host.stream Host.waiter) = { it with Host.resume = (fun () -> import (it.Host.resume ())) } in
+      let imported (it : Host.stream Host.waiter) =
+        { it with Host.resume = (fun () -> import (it.Host.resume ())) }
+      in
       Search.Waiting (Stdlib.List.map imported waiters)
   in
   import

@@ -33,7 +33,8 @@ let back (before : State.store) { Host.env; bindings; disequalities; prunes; _ }
     ; horizon = env.Host.next
     ; bindings = Bindings.of_tree bindings
     ; disequalities
-    ; next_id = (if disequalities == before.State.disequalities then before.State.next_id else unknown_id)
+    ; next_id =
+      (if disequalities == before.State.disequalities then before.State.next_id else unknown_id)
     ; prunes
     ; views = (if prunes == before.State.prunes then before.State.views else [])
     }
@@ -43,11 +44,13 @@ let export s bindings =
   Unequal.hand_over s;
   { Host.env; bindings; disequalities; prunes; branch = Mark.new_scope () }
 
-let all_bindings s = Bindings.to_tree s.State.store.State.env s.State.recent s.State.store.State.bindings
+let all_bindings s =
+  Bindings.to_tree s.State.store.State.env s.State.recent s.State.store.State.bindings
 
 let lend s =
   let bindings = all_bindings s in
-  export s (if has_mark bindings then bindings else Tree.add (State.variable s lent_index) lent bindings)
+  if has_mark bindings then export s bindings
+  else export s (Tree.add (State.variable s lent_index) lent bindings)
 
 type reader =
   { closed : bool
@@ -79,7 +82,8 @@ let values_of s reader outer =
       None)
 
 (* Once the caller's variables are resolved, only a constraint or the user's code can lead to ours.
-   OCanren compares disequalities without looking into its map, so with those nothing is resolved. *)
+   OCanren compares disequalities without looking into its map, so with those nothing is
+   resolved. *)
 let bindings_of s reader =
   let store = s.State.store in
   let is_plain = store.State.first > 0 && store.State.disequalities == Tree.empty in
@@ -90,7 +94,8 @@ let bindings_of s reader =
   | Some values ->
     let is_private = reader.closed && store.State.prunes == [] in
     let others = if is_private then Bindings.base store.State.bindings else all_bindings s in
-    Stdlib.List.fold_left2 (fun tree x value -> Tree.add x value tree) others store.State.outer values
+    Stdlib.List.fold_left2
+      (fun tree x value -> Tree.add x value tree) others store.State.outer values
 
 let answer reader s =
   let state = export s (bindings_of s reader) in

@@ -115,7 +115,8 @@ let anchor =
 let is_variable x = (not (Raw.is_int x)) && Raw.head x = variable_head && Raw.field x 0 == anchor
 [@@inline]
 
-let variable env scope index value = term_of { anchor; query = env.id; index; value; scope; unequal = [] }
+let variable env scope index value =
+  term_of { anchor; query = env.id; index; value; scope; unequal = [] }
 [@@inline]
 
 let standard_terms a b =

@@ -87,11 +87,13 @@ let rec admit t ~rival side answer =
     Stdlib.List.iter (fun it -> ignore (enter t leads ~keep:true lister it)) earlier;
     t.book <- Leads leads;
     admit t ~rival side answer
-  | Leads leads -> ((not rival) && Stdlib.Hashtbl.length leads = 0) || enter t leads ~keep:rival side answer
+  | Leads leads ->
+    ((not rival) && Stdlib.Hashtbl.length leads = 0) || enter t leads ~keep:rival side answer
 
 let forget t side =
   match t.book with
   | Listed (lister, _) when lister == side -> clear t
   | Leads leads ->
-    Stdlib.Hashtbl.filter_map_inplace (fun _ lead -> if lead * sign side > 0 then None else Some lead) leads
+    Stdlib.Hashtbl.filter_map_inplace
+      (fun _ lead -> if lead * sign side > 0 then None else Some lead) leads
   | Blank | Listed _ -> ()

@@ -46,9 +46,12 @@ let rec exported value position stream =
     in
     Host.Cons (Handover.answer value.answers s, Host.Thunk resume)
   | Search.Waiting waiters ->
-    let own (it : Search.t Host.waiter) = { it with Host.resume = (fun () -> of_stream ~closed:false (it.Host.resume ())) } in
+    let own (it : Search.t Host.waiter) =
+      { it with Host.resume = (fun () -> of_stream ~closed:false (it.Host.resume ())) }
+    in
     Host.Waiting (Stdlib.List.map own waiters)
-  | Search.Doomed | Search.Later _ | Search.Resume _ | Search.Foreign _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
+  | Search.Doomed | Search.Later _ | Search.Resume _
+  | Search.Foreign _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
     Host.Thunk (fun () -> step value position stream)
 
 and step value position stream =
@@ -62,7 +65,8 @@ and step value position stream =
 and of_stream ~closed stream =
   let value = { answers = Handover.reader ~closed; furthest = 0 } in
   match stream with
-  | Search.Later _ | Search.Resume _ | Search.Foreign _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
+  | Search.Later _ | Search.Resume _ | Search.Foreign _
+  | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
     Host.Thunk (Raw.seal mark stream (fun stream () -> step value 1 stream))
   | _ -> exported value 1 stream
 
@@ -84,7 +88,8 @@ and noted source stretch result =
     source.rest <- Search.Dead;
     stretch.ending <- Ended result;
     ended source stretch.ending
-  | Search.Doomed | Search.Later _ | Search.Resume _ | Search.Foreign _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
+  | Search.Doomed | Search.Later _ | Search.Resume _
+  | Search.Foreign _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
     let offset = stretch.waits + 1 in
     if result != source.rest then source.rest <- result;
     stretch.waits <- offset;
@@ -101,6 +106,8 @@ and ended source = function
   | Open -> assert false
 
 let of_source first =
-  noted { reader = Handover.reader ~closed:true; rest = Search.Dead } { waits = 0; ending = Open } first
+  let source = { reader = Handover.reader ~closed:true; rest = Search.Dead } in
+  noted source { waits = 0; ending = Open } first
 
-let behind resume = if Raw.is_sealed mark resume then Some (Search.copy (Raw.payload resume)) else None
+let behind resume =
+  if Raw.is_sealed mark resume then Some (Search.copy (Raw.payload resume)) else None

@@ -48,7 +48,8 @@ let has_bindings x y (state : Host.state) =
   let bound = { state with Host.bindings = Tree.add y six (Tree.singleton x five) } in
   let in_place scope =
     let z = Host.variable state.Host.env scope 0 None in
-    ignore (Host.unify (Raw.of_value (z, five)) (Raw.of_value (six, six)) { state with Host.branch = scope });
+    ignore (Host.unify (Raw.of_value (z, five)) (Raw.of_value (six, six))
+              { state with Host.branch = scope });
     (Host.variable_of z).Host.value
   in
   fails (Host.diseq (Raw.of_value (x, y)) (Raw.of_value (five, six))) bound
@@ -68,19 +69,26 @@ let has_disequalities x y state =
   let highest, next_id, _ = posted (Raw.of_value (x, y)) (Raw.of_value (five, six)) in
   key == x && snd (only alias) == y && highest == y && next_id = id + 1
   && fails (Host.wc (fun w -> Host.diseq x w)) state
-  && fails (Host.wc (fun w -> Host.diseq (Raw.int (Host.variable_of w).Host.index) (Raw.int Host.wildcard_index))) state
+  && fails
+       (Host.wc (fun w ->
+          Host.diseq (Raw.int (Host.variable_of w).Host.index) (Raw.int Host.wildcard_index)))
+       state
 
 let has_prunes x state =
   let reifier _ t = t and accepts _ = true in
   holds (Host.structural x reifier accepts) state (fun next ->
     match next.Host.prunes with
     | [ ((t, functions) as prune) ] ->
-      is_record (Raw.of_value prune) 2 && t == x && is_record (Raw.of_value functions) 2 && fst functions == reifier
+      is_record (Raw.of_value prune) 2
+      && t == x
+      && is_record (Raw.of_value functions) 2
+      && fst functions == reifier
     | _ -> false)
 
 let has_terms x (state : Host.state) =
   let pair = Raw.of_value (five, six) and empty = Raw.int 0 in
-  Host.standard_terms five six = [ pair; pair; empty; Raw.of_value (Some five); empty; Raw.of_value (Some empty) ]
+  Host.standard_terms five six =
+    [ pair; pair; empty; Raw.of_value (Some five); empty; Raw.of_value (Some empty) ]
   && Host.reify state.Host.env five = Raw.node1 (Raw.head_of 1 1) five
   && Host.reify state.Host.env x = Raw.of_value ((Host.variable_of x).Host.index, [])
 
@@ -93,8 +101,13 @@ let has_order state =
   in
   let visited conde conj delay =
     let no _ = Host.Nil and later goal = delay (fun () -> goal) in
-    let few n = conde [ later (leaf n); no; leaf (n + 1); later no; later (later (leaf (n + 2))) ] in
-    let goal = conj (conde [ few 0; leaf 3; conj (few 4) no; few 7 ]) (conj (few 10) (conde [ leaf 13; few 14 ])) in
+    let few n =
+      conde [ later (leaf n); no; leaf (n + 1); later no; later (later (leaf (n + 2))) ]
+    in
+    let goal =
+      conj (conde [ few 0; leaf 3; conj (few 4) no; few 7 ])
+        (conj (few 10) (conde [ leaf 13; few 14 ]))
+    in
     let rec drain = function
       | Host.Cons (_, rest) -> drain rest
       | Host.Thunk resume -> drain (resume ())
@@ -103,7 +116,8 @@ let has_order state =
     visits := [];
     drain (goal state)
   in
-  visited Host.conde Host.conj Host.delay = visited Combinators.conde Combinators.conj Combinators.delay
+  visited Host.conde Host.conj Host.delay
+  = visited Combinators.conde Combinators.conj Combinators.delay
 
 let first_mismatch x raw =
   let state : Host.state = Raw.to_value raw in
@@ -125,7 +139,9 @@ let find_mismatch () =
   match Host.sample with
   | _ when not (Raw.supported && Raw.seals_hold) -> Some "this platform lays out values differently"
   | None -> Some "this OCanren differs in its queries"
-  | Some (x, raw) -> Stdlib.Option.map (fun (what, _) -> "this OCanren differs in its " ^ what) (first_mismatch x raw)
+  | Some (x, raw) ->
+    Stdlib.Option.map (fun (what, _) -> "this OCanren differs in its " ^ what)
+      (first_mismatch x raw)
 
 let mismatch =
   lazy

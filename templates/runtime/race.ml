@@ -50,7 +50,8 @@ let rec stride t until last stream =
   | (Search.Dead | Search.Done _ | Search.More _) as result -> result
   | rest -> if t.steps < last && Handover.words () < until then stride t until last rest else rest
 
-let give t ~rival side answer = if Ledger.admit t.ledger ~rival side answer then Diver.Answer answer else Diver.Waiting
+let give t ~rival side answer =
+  if Ledger.admit t.ledger ~rival side answer then Diver.Answer answer else Diver.Waiting
 
 let fair_turn t =
   let found answer rest =
@@ -79,7 +80,8 @@ let copy t import =
   let nodes = nodes_for_a_step * t.steps in
   t.steps <- 0;
   match Dive_copy.continue import nodes with
-  | Dive_copy.Unfinished -> if Stdlib.List.compare_length_with t.fair_found most_early > 0 then give_up t
+  | Dive_copy.Unfinished ->
+    if Stdlib.List.compare_length_with t.fair_found most_early > 0 then give_up t
   | Dive_copy.Refused -> give_up t
   | Dive_copy.Finished call ->
     t.outer := Stdlib.List.rev_map fst call.Dive_copy.outer;
@@ -107,7 +109,9 @@ let stall t diver =
 let rec turn t =
   match t.phase with
   | Given_up -> fair_turn t
-  | Dived -> if Stdlib.Queue.is_empty t.held then Diver.Finished else give t ~rival:false Ledger.Deep (Stdlib.Queue.pop t.held)
+  | Dived ->
+    if Stdlib.Queue.is_empty t.held then Diver.Finished
+    else give t ~rival:false Ledger.Deep (Stdlib.Queue.pop t.held)
   | (Starting | Copying _) when t.fair == Search.Dead -> Diver.Finished
   | Starting when t.steps < unpaid_steps -> fair_turn t
   | Starting ->
@@ -125,13 +129,17 @@ and dive_turn t diver =
   (* A search that is going to finish needs the fair one only while its answers are slow to come. *)
   let rival = t.stalled || not (Diver.is_finite diver && Diver.found diver > 0) in
   let lead = head_start * (base_weight + (Diver.call diver).Dive_copy.weight) in
-  if (not (Stdlib.Queue.is_empty t.held)) && Diver.is_trusted diver then give t ~rival Ledger.Deep (Stdlib.Queue.pop t.held)
-  else if (excess > 1 && Stdlib.Queue.length t.held > most_held) || Diver.is_hopeless diver then begin
+  if (not (Stdlib.Queue.is_empty t.held)) && Diver.is_trusted diver
+  then give t ~rival Ledger.Deep (Stdlib.Queue.pop t.held)
+  else if (excess > 1 && Stdlib.Queue.length t.held > most_held) || Diver.is_hopeless diver
+  then begin
     if not rival then stall t diver;
     give_up t;
     fair_turn t
   end
-  else if rival && work > lead + (t.steps * (if t.stalled then slow_pace else pace) / (excess * excess)) then fair_turn t
+  else if rival
+          && work > lead + (t.steps * (if t.stalled then slow_pace else pace) / (excess * excess))
+  then fair_turn t
   else if (not rival) && work > t.stalls_at then begin
     stall t diver;
     Diver.Waiting

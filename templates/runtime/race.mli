@@ -5,4 +5,9 @@
 
 (** [goal deep fair args in_order]. The goal of [in_order] runs instead wherever the order or the
     single unifications can be observed, and when the occurs check is off. *)
-val goal : Dive.start -> (State.t -> Raw.t array -> Search.t) -> Raw.t array -> (unit -> Host.goal) -> Host.goal
+val goal
+  :  Dive.start
+  -> (State.t -> Raw.t array -> Search.t)
+  -> Raw.t array
+  -> (unit -> Host.goal)
+  -> Host.goal

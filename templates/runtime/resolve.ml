@@ -32,8 +32,11 @@ type budget =
 let rec resolve budget named depth t =
   if Host.is_variable t then begin
     let value = State.walk budget.state t in
-    let value = if Raw.is_int value || Host.is_variable value then value else resolve budget false depth value in
-    if named && value != t then State.bound budget.state (Host.variable_of t).Host.index value else value
+    let value =
+      if Raw.is_int value || Host.is_variable value then value else resolve budget false depth value
+    in
+    if named && value != t then State.bound budget.state (Host.variable_of t).Host.index value
+    else value
   end
   else if not (has_fields t) then t
   else begin

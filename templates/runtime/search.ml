@@ -27,7 +27,8 @@ let choice last run = Choice { branch = 0; last; run } [@@inline]
 let merged left right = Merge { turn = 1; left; right } [@@inline]
 let other turn = 3 - turn [@@inline]
 let side stream turn : t = Raw.to_value (Raw.field (Raw.of_value stream) turn) [@@inline]
-let set_side stream turn (it : t) = Raw.set_field (Raw.of_value stream) turn (Raw.of_value it) [@@inline]
+let set_side stream turn (it : t) = Raw.set_field (Raw.of_value stream) turn (Raw.of_value it)
+[@@inline]
 
 let rec take count goals taken =
   match goals with

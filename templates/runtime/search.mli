@@ -7,7 +7,8 @@ type t =
   | More of State.t * t  (** an answer, and a suspended rest *)
   | Later of (unit -> t)
   | Resume of (int -> t) * int  (** the same with no closure of its own *)
-  | Foreign of (unit -> Host.stream) * (Host.stream -> t)  (** OCanren's, and how to read its result *)
+  | Foreign of (unit -> Host.stream) * (Host.stream -> t)
+  (** OCanren's, and how to read its result *)
   | Choice of
       { mutable branch : int
       ; last : int

@@ -56,12 +56,14 @@ let rec follow s x =
   | Some t ->
     if v.Host.index = Host.wildcard_index then x else if Host.is_variable t then follow s t else t
   | None ->
-    if Mark.is_private v s.scope || (v.Host.index >= s.store.horizon && not (Mark.is_mapped v)) then x
+    if Mark.is_private v s.scope || (v.Host.index >= s.store.horizon && not (Mark.is_mapped v))
+    then x
     else if v.Host.query <> s.store.env.Host.id then
       failwith "OCanren fatal (Env.check): wrong environment"
     else begin
       let t = look_up s x v.Host.index in
-      if v.Host.index = Host.wildcard_index then x else if t != x && Host.is_variable t then follow s t else t
+      if v.Host.index = Host.wildcard_index then x
+      else if t != x && Host.is_variable t then follow s t else t
     end
 
 let walk s t = if Host.is_variable t then follow s t else t [@@inline]
@@ -91,7 +93,8 @@ let bind_shared s x t =
     ; recent = Bindings.Recent (v.Host.index, t, s.recent)
     ; count = s.count + 1
     ; duty = woken s v s.duty
-    ; store = (if v.Host.index < store.first then { store with outer = x :: store.outer } else store)
+    ; store =
+      (if v.Host.index < store.first then { store with outer = x :: store.outer } else store)
     }
   end
 
@@ -144,4 +147,9 @@ let branch s =
   let s = if s.count > most_inherited then settle s else s in
   { s with scope = Mark.new_scope () }
 
-let trial s = { s with scope = Mark.foreign_scope; count = min_int; store = { s.store with first = max_int; outer = [] } }
+let trial s =
+  { s with
+    scope = Mark.foreign_scope
+  ; count = min_int
+  ; store = { s.store with first = max_int; outer = [] }
+  }

@@ -1,6 +1,7 @@
 (** The state of one branch, over OCanren's own terms, variables and maps.
 
-    It crosses to OCanren and back for the cost of its new bindings, whatever the size of the terms. *)
+    It crosses to OCanren and back for the cost of its new bindings, whatever the size of the
+    terms. *)
 
 (** What has to be done when the current unification ends. *)
 type duty =
@@ -71,7 +72,8 @@ val bind : t -> Raw.t -> Raw.t -> t
     does the opposite, which is more often in place. *)
 val join : t -> Raw.t -> Raw.t -> t
 
-(** [shorten s x last]: the variable [x] walks to the unbound [last], and may get a shorter way there. *)
+(** [shorten s x last]: the variable [x] walks to the unbound [last], and may get a shorter way
+    there. *)
 val shorten : t -> Raw.t -> Raw.t -> t
 
 (** {1 Branches} *)

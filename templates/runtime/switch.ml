@@ -14,7 +14,8 @@ let mode =
   | Some "off" -> Off
   | Some "report" -> Report
   | Some "strict" -> Strict
-  | Some other -> stop ("OCANREN_PD_RUNTIME is \"" ^ other ^ "\", and has to be off, report or strict")
+  | Some other ->
+    stop ("OCANREN_PD_RUNTIME is \"" ^ other ^ "\", and has to be off, report or strict")
 
 type entry =
   { place : string
@@ -39,21 +40,27 @@ let recalled = "a stream was read again, and gave the answers that it remembered
 
 let report file entries recalls () =
   let print { place; natively; otherwise; reason } =
-    Stdlib.Printf.eprintf "ocanren-pd: %s:%s: native %d, OCanren %d%s\n" file place natively otherwise
+    Stdlib.Printf.eprintf "ocanren-pd: %s:%s: native %d, OCanren %d%s\n"
+      file place natively otherwise
       (if otherwise > 0 then ": " ^ reason else "")
   in
   Stdlib.Array.iter print entries;
   if !Goal.crossings > 0 then
-    Stdlib.Printf.eprintf "ocanren-pd: %s: calls from native code of goals that are not compiled: %d\n" file !Goal.crossings;
+    Stdlib.Printf.eprintf
+      "ocanren-pd: %s: calls from native code of goals that are not compiled: %d\n"
+      file !Goal.crossings;
   if !recalls > 0 then Stdlib.Printf.eprintf "ocanren-pd: %s: %s: %d\n" file recalled !recalls;
   flush stderr
 
 let create file places owners =
-  let entries = Stdlib.Array.map (fun place -> { place; natively = 0; otherwise = 0; reason = "" }) places in
+  let entries =
+    Stdlib.Array.map (fun place -> { place; natively = 0; otherwise = 0; reason = "" }) places
+  in
   let count = Stdlib.Array.length owners in
   let recalls = ref 0 in
   if mode == Report then at_exit (report file entries recalls);
-  Outlet.on_recall := (fun () -> if mode == Strict then stop (file ^ ": " ^ recalled) else incr recalls);
+  Outlet.on_recall :=
+    (fun () -> if mode == Strict then stop (file ^ ": " ^ recalled) else incr recalls);
   { file
   ; verdicts = Stdlib.Array.make count Undecided
   ; originals = Stdlib.Array.make count Host.missing
@@ -86,7 +93,8 @@ let counting_native entry goal =
   let count () = entry.natively <- entry.natively + 1 in
   Goal.before count goal
 
-let native t goal it = if mode == Report then counting_native (Stdlib.Array.get t.entries goal) it else it
+let native t goal it =
+  if mode == Report then counting_native (Stdlib.Array.get t.entries goal) it else it
 [@@inline]
 
 let plain t goal it =

@@ -63,8 +63,10 @@ let rec highest = function
 (* For two trees of any heights. *)
 let rec link low key x high =
   match low, high with
-  | Node (outer, k, y, inner, h), _ when h > height high + slack -> balance outer k y (link inner key x high)
-  | _, Node (inner, k, y, outer, h) when h > height low + slack -> balance (link low key x inner) k y outer
+  | Node (outer, k, y, inner, h), _ when h > height high + slack ->
+    balance outer k y (link inner key x high)
+  | _, Node (inner, k, y, outer, h) when h > height low + slack ->
+    balance (link low key x inner) k y outer
   | _ -> join low key x high
 
 (* The first [count] of [items], which it takes from there. *)

@@ -55,7 +55,9 @@ let counter = ref 0
 
 let draw_id () =
   let env = { Host.id = 0; next = 0 } in
-  let empty = { Host.env; bindings = Tree.empty; disequalities = Tree.empty; prunes = []; branch = 0 } in
+  let empty =
+    { Host.env; bindings = Tree.empty; disequalities = Tree.empty; prunes = []; branch = 0 }
+  in
   match Host.diseq (Host.variable env Host.no_scope 0 None) (Raw.int 0) empty with
   | Host.Cons ({ Host.disequalities = Tree.Node (_, _, Tree.Node (_, id, _, _, _), _, _); _ }, _) ->
     counter := Raw.to_value id + 1;

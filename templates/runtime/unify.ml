@@ -10,7 +10,8 @@ let rec occurs_in s index found = function
     Mark.bury v;
     if value == t then occurs_in s index (found || v.Host.index = index) todo
     else occurs_in s index found (value :: todo)
-  | t :: todo when Raw.is_node (Raw.head t) -> occurs_in s index found (fields_of t (Raw.size t - 1) todo)
+  | t :: todo when Raw.is_node (Raw.head t) ->
+    occurs_in s index found (fields_of t (Raw.size t - 1) todo)
   | t :: todo ->
     Raw.check_atom t;
     occurs_in s index found todo
@@ -98,7 +99,8 @@ and unify_from s depth a b i last =
   if i > last then s
   else begin
     let x = Raw.field a i and y = Raw.field b i in
-    if Raw.is_int x && Raw.is_int y then if x == y then unify_from s depth a b (i + 1) last else State.failed
+    if Raw.is_int x && Raw.is_int y
+    then if x == y then unify_from s depth a b (i + 1) last else State.failed
     else if i = last then unify s depth x y
     else begin
       let s = unify s (depth - 1) x y in
