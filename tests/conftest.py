@@ -1,4 +1,4 @@
-"""The OCaml toolchain that the tests share."""
+"""The OCaml toolchain that the tests share, and the switch for the longer run."""
 
 import functools
 
@@ -6,6 +6,10 @@ import pytest
 from toolchain import Toolchain, ToolchainError, find_toolchain
 
 _find_once = functools.cache(find_toolchain)
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption("--long", action="store_true", help="run all that the usual run only samples")
 
 
 def pytest_report_header() -> str:
@@ -20,6 +24,11 @@ def pytest_collection_modifyitems(items: list[pytest.Function]) -> None:
     for item in items:
         if "toolchain" in item.fixturenames:
             item.add_marker("compiled")
+
+
+@pytest.fixture(scope="session")
+def long(request: pytest.FixtureRequest) -> bool:
+    return request.config.getoption("--long")
 
 
 @pytest.fixture(scope="session")

@@ -12,7 +12,7 @@ import re
 import shutil
 import subprocess
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -30,6 +30,7 @@ HOW_TO_INSTALL = """\
 STANZA = """\
 (executable
  (name {main})
+ (modes byte exe)
  (libraries OCanren)
  (flags (:standard -rectypes))
  (preprocess (pps OCanren-ppx.ppx_fresh)))
@@ -69,12 +70,13 @@ class Built:
 
     executable: Path
     error: str | None = None
+    env: Mapping[str, str] = field(default_factory=os.environ.copy)
 
     def run(self, *args: str, timeout: float = 20, runtime: str = "strict") -> Outcome:
         """`runtime` is the value of `OCANREN_PD_RUNTIME`, so by default a fall-back is an error."""
         if self.error is not None:
             return Outcome(error=self.error)
-        command, env = [self.executable, *args], {**os.environ, "OCANREN_PD_RUNTIME": runtime}
+        command, env = [self.executable, *args], {**self.env, "OCANREN_PD_RUNTIME": runtime}
         try:
             done = subprocess.run(
                 command, env=env, capture_output=True, timeout=timeout, check=False
@@ -103,12 +105,17 @@ class Toolchain:
         return _call(["dune", command, "--root", ".", *args], self.env, project)
 
     def build(
-        self, programs: Mapping[str, Program], directory: Path, profile: str = "dev"
+        self,
+        programs: Mapping[str, Program],
+        directory: Path,
+        profile: str = "dev",
+        bytecode: bool = False,
     ) -> dict[str, Built]:
-        """Compile natively in one run of dune. A program that fails does not stop the others."""
+        """Compile in one run of dune. A program that fails does not stop the others."""
         directory.mkdir(parents=True, exist_ok=True)
         (directory / "dune-project").write_text("(lang dune 2.9)\n")
-        targets = {name: _lay_out(name, program, directory) for name, program in programs.items()}
+        suffix = ".bc" if bytecode else ".exe"
+        targets = {name: _lay_out(name, it, directory, suffix) for name, it in programs.items()}
         if not targets:
             return {}
         done = self.dune(directory, "build", "--profile", profile, *map(str, targets.values()))
@@ -116,14 +123,18 @@ class Toolchain:
         for name, target in targets.items():
             executable = directory / "_build" / "default" / target
             error = None if executable.exists() else _errors_in(target.parent, done.stderr)
-            built[name] = Built(executable, error)
+            built[name] = Built(executable, error, self.env)
         return built
 
     def run(
-        self, programs: Mapping[str, Program], directory: Path, timeout: float = 20
+        self,
+        programs: Mapping[str, Program],
+        directory: Path,
+        timeout: float = 20,
+        bytecode: bool = False,
     ) -> dict[str, Outcome]:
         """Compile under dune's default warnings, then run each program."""
-        built = self.build(programs, directory)
+        built = self.build(programs, directory, bytecode=bytecode)
         return {name: program.run(timeout=timeout) for name, program in built.items()}
 
 
@@ -224,7 +235,7 @@ def _install(parts: Mapping[str, Path], env: Mapping[str, str], depends: bytes =
     return prefix
 
 
-def _lay_out(name: str, program: Program, directory: Path) -> Path:
+def _lay_out(name: str, program: Program, directory: Path, suffix: str) -> Path:
     """Write a program into a folder of its own, and return its dune target."""
     # Dune skips folders that start with `_` or `.`, and two names may differ in punctuation only.
     digest = hashlib.sha256(name.encode()).hexdigest()[:6]
@@ -234,7 +245,7 @@ def _lay_out(name: str, program: Program, directory: Path) -> Path:
     for file, content in {"dune": STANZA.format(main=program.main), **program.files}.items():
         data = content.encode() if isinstance(content, str) else content
         (directory / folder / file).write_bytes(data)
-    target = folder / f"{program.main}.exe"
+    target = folder / f"{program.main}{suffix}"
     # Success is told by the executable being there, so an earlier build's must not be.
     (directory / "_build" / "default" / target).unlink(missing_ok=True)
     return target
