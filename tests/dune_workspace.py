@@ -47,9 +47,8 @@ def outputs(toolchain: Toolchain, root: Path, projects: Iterable[str]) -> dict[s
         # An executable of an earlier build outlasts a failure, so dune is asked again.
         if log and (again := toolchain.dune(root, "build", f"{name}/bin/main.bc")).returncode:
             return f"does not build: {again.stderr}"
-        done = subprocess.run(
-            [programs[name]], env=toolchain.env, capture_output=True, text=True, timeout=60
-        )
+        env = {**toolchain.env, "OCANREN_PD_RUNTIME": "strict"}
+        done = subprocess.run([programs[name]], env=env, capture_output=True, text=True, timeout=60)
         return (done.stdout + done.stderr).strip()
 
     return {name: output(name) for name in programs}

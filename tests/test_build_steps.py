@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import pytest
 from command import PROGRAM, ocanren_pd, on_path, write
-from toolchain import FIXTURES, STANZA
+from native.runtime import FLAGS, what_ran
+from toolchain import FIXTURES, STANZA, Built
 
 PROJECTS = FIXTURES / "projects"
 PP = "ocanren-pd pp --read %{dep:helper.ml}"
@@ -18,6 +19,7 @@ CHAINS = {
     "camlp5": f"(action (run {PP} --syntax camlp5 --then pp5-ocanren %{{input-file}}))",
 }
 WAYS = ["rule", "pp", *CHAINS]
+SAMPLED = [("rule", "--native"), ("pp", "--keep-order"), ("camlp5", "--native")]
 
 
 @pytest.fixture
@@ -60,6 +62,29 @@ def test_an_example_builds_and_follows_its_sibling(way, tools, tmp_path):
     assert compiled(way, project) == sandboxed
     edit(project / "helper.ml", "lake", "wood")
     assert answers(tools, project) == ["home", "park", "wood"]
+
+
+@pytest.mark.parametrize(
+    ("way", "flag"),
+    [
+        pytest.param(way, flag, marks=[] if (way, flag) in SAMPLED else [pytest.mark.long])
+        for way in WAYS
+        for flag in FLAGS
+    ],
+)
+def test_an_example_builds_as_native_code(way, flag, tools, tmp_path):
+    project = example(way, tools, tmp_path / "project")
+    edit(project / "dune", "--read ", f"{flag} --read ")
+    assert answers(tools, project, "--sandbox=copy") == ["home", "lake", "park"]
+    program = Built(project / "_build/default/main.exe")
+    assert what_ran(program.run(runtime="report").log) == "native"
+    if way != "rule":
+        text = (project / "rel.ml").read_text() + '\nlet wrong q = from_home q &&& (q === "one")\n'
+        (project / "rel.ml").write_text(text)
+        done = tools.dune(project, "build", "./main.exe")
+        # `--then` has no line directives to go by, so our insertions shift the rest of their line.
+        columns = "" if "--then" in CHAINS.get(way, "") else " 37-42:"
+        assert f'File "rel.ml", line {len(text.splitlines())}, characters{columns}' in done.stderr
 
 
 @pytest.mark.parametrize("way", ["pp", *CHAINS])

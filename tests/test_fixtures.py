@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pytest
 from fixture_sets import EXTENDED, PORTABLE, executable, expected, label, obstacle, whole_text
+from native.runtime import FLAGS
 from toolchain import Toolchain, split_fixture
 
 from ocanren_pd import Options, specialize_bytes
@@ -14,14 +15,15 @@ from ocanren_pd.driver.options import Strategy
 
 
 class Way(NamedTuple):
-    strategy: Strategy
+    level: str  # a strategy, or a flag for native code
     with_queries: bool = False
 
     def __str__(self) -> str:
-        return self.strategy + ("+queries" if self.with_queries else "")
+        return self.level + ("+queries" if self.with_queries else "")
 
 
 WAYS = [Way("auto"), Way("conspd"), Way("cpd"), Way("cpd", with_queries=True)]
+NATIVE_WAYS = [Way(flag, with_queries) for with_queries in (False, True) for flag in FLAGS]
 ALL = PORTABLE + EXTENDED
 COMMITTED = "may run under only_head"
 PLAIN = "a branch on a plain OCaml value"
@@ -66,26 +68,29 @@ LEFT: dict[str, dict[str, str]] = {
 @functools.cache
 def specialized(path: Path, way: Way) -> Result:
     text = whole_text(path) if way.with_queries else split_fixture(path)[0]
-    return specialize_bytes(text.encode(), Options(strategy=way.strategy, read=()), path=path)
+    options = Options(read=(), **FLAGS.get(way.level, {"strategy": way.level}))
+    return specialize_bytes(text.encode(), options, path=path)
 
 
 # The portable ones share a build. Each of the others is a test, so that it shows as skipped.
 @pytest.mark.parametrize(
     "paths", [PORTABLE, *[[it] for it in EXTENDED]], ids=["portable", *map(label, EXTENDED)]
 )
-@pytest.mark.parametrize("way", WAYS, ids=str)
+@pytest.mark.parametrize("way", WAYS + NATIVE_WAYS, ids=str)
 def test_specialized_fixtures_print_their_answers(
-    toolchain: Toolchain, tmp_path: Path, way: Way, paths: list[Path]
+    toolchain: Toolchain, tmp_path: Path, way: Way, paths: list[Path], long: bool
 ) -> None:
     if reason := obstacle(paths[0], toolchain):
         pytest.skip(reason)
+    if way in NATIVE_WAYS and paths is PORTABLE and not long:  # each brings a runtime to compile
+        paths = paths[NATIVE_WAYS.index(way) :: len(NATIVE_WAYS)]
     programs = {
         label(path): executable(
             path, specialized(path, way).output, "" if way.with_queries else split_fixture(path)[1]
         )
         for path in paths
     }
-    outcomes = toolchain.run(programs, tmp_path)
+    outcomes = toolchain.run(programs, tmp_path, bytecode=not long)
     assert {name: it.error for name, it in outcomes.items() if it.error} == {}
     assert {name: it.output for name, it in outcomes.items()} == {
         label(it): expected(it) for it in paths
@@ -116,7 +121,7 @@ def test_auto_finds_a_gain(path: Path) -> None:
 )
 def test_queries_are_specialized(name: str, queries: int) -> None:
     (path,) = [it for it in ALL if label(it) == name]
-    entries = specialized(path, WAYS[-1]).report.entries
+    entries = specialized(path, Way("cpd", with_queries=True)).report.entries
     assert (
         sum(it.name.startswith("query") and it.outcome == "specialized" for it in entries)
         == queries

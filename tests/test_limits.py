@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from command import ocanren_pd, write
+from native.runtime import FLAGS
 from toolchain import Toolchain, with_driver
 
 PRELUDE = """\
@@ -82,16 +83,20 @@ MAY_STAY = ("large number", "number to count down")
 NO_CLEAR_GAIN = ("long list", "long nested list", "long chain of calls", "deep modules", "strings")
 
 
-@pytest.mark.parametrize("strategy", ["auto", "conspd"])
+@pytest.mark.parametrize(
+    "strategy", ["auto", "conspd", *[pytest.param(it, marks=pytest.mark.long) for it in FLAGS]]
+)
 def test_large_inputs_keep_their_answers(
     toolchain: Toolchain, tmp_path: Path, strategy: str
 ) -> None:
     programs = {}
     for name, (text, _) in CASES.items():
         file = write(tmp_path / "input" / "program.ml", f"{PRELUDE}{text}\n".encode())
-        done = ocanren_pd("specialize", "-v", "--strategy", strategy, file)
+        flags = [strategy] if strategy in FLAGS else ["--strategy", strategy]
+        done = ocanren_pd("specialize", "-v", *flags, file)
         programs[name] = with_driver(done.unwrap(), 'let () = Answers.all "r" r')
         may_stay = MAY_STAY + (NO_CLEAR_GAIN if strategy == "auto" else ())
+        may_stay = CASES if strategy in FLAGS else may_stay
         assert ": r: specialized" in done.err or name in may_stay, (name, done.err)
     outcomes = toolchain.run(programs, tmp_path / "build")
     assert {name: it.error for name, it in outcomes.items() if it.error} == {}

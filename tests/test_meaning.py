@@ -6,11 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from native.runtime import FLAGS
 from toolchain import FIXTURES, STANZA, Program, Toolchain
 
 from ocanren_pd import Options, specialize_bytes
 
 _FRESH = "(pps OCanren-ppx.ppx_fresh)"
+_WORDS = re.compile(r"^words (\d+)$", re.MULTILINE)
 _PREPROCESS = {
     ".ml": _FRESH,
     ".ppx.ml": "(pps OCanren-ppx.ppx_fresh OCanren-ppx.ppx_wildcard GT.ppx_all)",
@@ -18,12 +20,11 @@ _PREPROCESS = {
 }
 
 
-def program(kind: str, options: Options | None, names: str = "") -> Program:
+def program(kind: str, options: Options | None, share: slice = slice(None)) -> Program:
     """The fixtures of a kind as one executable, since linking takes longest."""
     paths = [it for it in sorted(FIXTURES.glob("meaning/*.ml")) if "".join(it.suffixes) == kind]
-    paths = [it for it in paths if re.search(names, it.name)]
     files: dict[str, str | bytes] = {}
-    for path in paths:
+    for path in paths[share]:
         text, name = path.read_bytes(), path.name.split(".")[0]
         if options:
             syntax = "camlp5" if "camlp5" in kind else "ppx"
@@ -49,22 +50,21 @@ def test_a_program_prints_the_same_and_allocates_no_more(
         str(it): program(kind, it and Options(strategy=it)) for it in (None, "auto", "conspd")
     }
     before, *after = [it.unwrap() for it in toolchain.run(programs, tmp_path).values()]
-    words = re.compile(r"^words (\d+)$", re.MULTILINE)
     for output in after:
-        assert words.sub("", output) == words.sub("", before)
-        pairs = zip(words.findall(output), words.findall(before), strict=True)
+        assert _WORDS.sub("", output) == _WORDS.sub("", before)
+        pairs = zip(_WORDS.findall(output), _WORDS.findall(before), strict=True)
         assert [(new, old) for new, old in pairs if int(new) > int(old)] == []
 
 
-@pytest.mark.parametrize(
-    "kind, names", [(".ml", "_namesake"), (".camlp5.ml", "prefix_operators|bare_patterns")]
-)
+@pytest.mark.parametrize("flag", FLAGS)
+@pytest.mark.parametrize("kind", _PREPROCESS)
 def test_native_code_prints_the_same(
-    toolchain: Toolchain, tmp_path: Path, kind: str, names: str
+    toolchain: Toolchain, tmp_path: Path, kind: str, flag: str, long: bool
 ) -> None:
     if kind != ".ml" and not (toolchain.real and "OCANREN_PP5" in os.environ):
         pytest.skip("it needs real OCanren and its camlp5")
-    levels = {"before": None, "order": Options(keep_order=True), "native": Options(native=True)}
-    programs = {name: program(kind, options, names) for name, options in levels.items()}
-    before, *after = [it.unwrap() for it in toolchain.run(programs, tmp_path).values()]
-    assert after == [before, before]
+    share = slice(None) if long else slice([*FLAGS].index(flag), None, len(FLAGS))
+    levels = {"before": None, "after": Options(**FLAGS[flag])}
+    programs = {name: program(kind, options, share) for name, options in levels.items()}
+    before, after = toolchain.run(programs, tmp_path, bytecode=not long).values()
+    assert _WORDS.sub("", after.unwrap()) == _WORDS.sub("", before.unwrap())

@@ -1,5 +1,6 @@
 """Optimize many files in this process, compile them to one executable a side, and compare."""
 
+import os
 import re
 import resource
 import subprocess
@@ -15,7 +16,7 @@ from toolchain import Outcome, Toolchain, ToolchainError
 from ocanren_pd import Options, specialize_file
 
 from .files import PROGRAM, QUERIES
-from .transcript import Fault, compare, parse
+from .transcript import NATIVE_START_UP, Fault, compare, parse
 
 PROBE = Path(__file__).with_name("probe.ml")
 # The flags of dune's default profile. Calling the compiler ourselves costs far less per file.
@@ -56,7 +57,12 @@ class Compiler:
             if error := self._call(folder, "-linkpkg", *map(self._object, names), "-o", "all.exe"):
                 raise ToolchainError(f"cannot link the random files:\n{error}")
             done = subprocess.run(
-                [folder / "all.exe"], capture_output=True, text=True, preexec_fn=_limit, check=False
+                [folder / "all.exe"],
+                env={**os.environ, "OCANREN_PD_RUNTIME": "strict"},
+                capture_output=True,
+                text=True,
+                preexec_fn=_limit,
+                check=False,
             )
             *finished, unfinished = done.stdout.split("#finish\n")
             outcomes |= dict(zip(rest, map(Outcome, finished), strict=False))
@@ -114,11 +120,12 @@ def check(
                     changed |= {number: new} if new != files else {}
             after = compiler.run(changed, Path(temporary, f"after{index}")) if changed else {}
             ordered = getattr(chosen, "keep_order", False)  # older releases can be tested too
+            spare = NATIVE_START_UP if ordered or getattr(chosen, "native", False) else 0
             for number, outcome in after.items():
                 if outcome.error:
                     fault = Fault(*outcome.error.split(": ", 1))
                 else:
-                    fault = compare(before[number].output, outcome.output, ordered)
+                    fault = compare(before[number].output, outcome.output, ordered, spare)
                 verdicts[number].faults |= {name: fault} if fault else {}
     return verdicts
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 # Specializing may cost somewhat more. In large blocks it gets no factor, so that one more run of
 # a `costly` expression shows however many there were.
 _ALLOWED_FACTOR, _ALLOWED_WORDS = 2, 40_000
+# More for all of a program's queries together: each file's first native goal probes OCanren.
+NATIVE_START_UP = 80_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +50,7 @@ def parse(output: str) -> list[Section]:
     return sections
 
 
-def compare(before: str, after: str, ordered: bool) -> Fault | None:
+def compare(before: str, after: str, ordered: bool, spare_words: int = 0) -> Fault | None:
     """The first difference that the guarantees forbid."""
     old, new = parse(before), parse(after)
     if [it.label for it in old] != [it.label for it in new]:
@@ -70,7 +72,8 @@ def compare(before: str, after: str, ordered: bool) -> Fault | None:
         if ordered and one.lines != other.lines:
             was, now = next(it for it in zip(one.lines, other.lines, strict=True) if it[0] != it[1])
             return Fault("order", f"{one.label}: {now!r} came in place of {was!r}")
-        if max(other.words - _ALLOWED_FACTOR * one.words, other.large - one.large) > _ALLOWED_WORDS:
+        spare_words -= max(0, other.words - _ALLOWED_FACTOR * one.words - _ALLOWED_WORDS)
+        if spare_words < 0 or other.large - one.large > _ALLOWED_WORDS:
             return Fault("allocation", f"{one.label}: {one.words} words became {other.words}")
     return None
 
