@@ -35,16 +35,20 @@ let is_ripe closed position stream =
   else position mod probation = 0 && Search.is_wider stream wide
 [@@inline]
 
+(* A goal that is not compiled may hand our own stream back to us, at once or when its other
+   branches have ended. So that a recursion through it leaves nothing behind, we know it again. *)
+let suspended (stream : Search.t) resume = Host.Thunk (Raw.seal mark stream resume) [@@inline]
+
 let rec exported value position stream =
   match stream with
   | Search.Dead -> Host.Nil
   | Search.Done s -> Host.Cons (Handover.answer value.answers s, Host.Nil)
   | Search.More (s, rest) ->
-    let resume () =
+    let resume rest () =
       Handover.resumed value.answers;
       step value position rest
     in
-    Host.Cons (Handover.answer value.answers s, Host.Thunk resume)
+    Host.Cons (Handover.answer value.answers s, suspended rest resume)
   | Search.Waiting waiters ->
     let own (it : Search.t Host.waiter) =
       { it with Host.resume = (fun () -> of_stream ~closed:false (it.Host.resume ())) }
@@ -52,7 +56,7 @@ let rec exported value position stream =
     Host.Waiting (Stdlib.List.map own waiters)
   | Search.Doomed | Search.Later _ | Search.Resume _
   | Search.Foreign _ | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
-    Host.Thunk (fun () -> step value position stream)
+    suspended stream (fun stream () -> step value position stream)
 
 and step value position stream =
   let is_new = position > value.furthest in
@@ -61,14 +65,7 @@ and step value position stream =
   then read { reader = value.answers; rest = Search.copy stream } { waits = 0; ending = Open } 0
   else exported value (position + 1) (Search.step stream)
 
-(* A goal such as [fun state -> trace (); compiled state] hands our own stream back to us. *)
-and of_stream ~closed stream =
-  let value = { answers = Handover.reader ~closed; furthest = 0 } in
-  match stream with
-  | Search.Later _ | Search.Resume _ | Search.Foreign _
-  | Search.Choice _ | Search.Merge _ | Search.Bind _ ->
-    Host.Thunk (Raw.seal mark stream (fun stream () -> step value 1 stream))
-  | _ -> exported value 1 stream
+and of_stream ~closed stream = exported { answers = Handover.reader ~closed; furthest = 0 } 1 stream
 
 and read source stretch offset =
   if offset < stretch.waits then Host.Thunk (fun () -> read source stretch (offset + 1))
@@ -110,4 +107,9 @@ let of_source first =
   noted source { waits = 0; ending = Open } first
 
 let behind resume =
-  if Raw.is_sealed mark resume then Some (Search.copy (Raw.payload resume)) else None
+  if not (Raw.is_sealed mark resume) then None
+  else (
+    match Raw.payload resume with
+    | (Search.Dead | Search.Done _ | Search.More _ | Search.Waiting _) as reached ->
+      Some (Search.Later (fun () -> Search.copy reached))
+    | stream -> Some (Search.copy stream))

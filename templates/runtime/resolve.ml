@@ -57,6 +57,13 @@ let rec resolve budget named depth t =
 
 and part budget named depth t = if Raw.is_int t then t else resolve budget named depth t
 
+let steps_of_variable = 2
+
 let values s steps variables =
   let budget = { state = s; steps } in
-  Stdlib.List.map (fun x -> part budget true Limits.stack (State.walk s x)) variables
+  let value x =
+    budget.steps <- budget.steps - steps_of_variable;
+    if budget.steps < 0 then raise_notrace Too_large;
+    part budget true Limits.stack (State.walk s x)
+  in
+  Stdlib.List.map value variables

@@ -30,6 +30,9 @@ let side stream turn : t = Raw.to_value (Raw.field (Raw.of_value stream) turn) [
 let set_side stream turn (it : t) = Raw.set_field (Raw.of_value stream) turn (Raw.of_value it)
 [@@inline]
 
+(* Two conjunctions become one while the first has no more goals than this. *)
+let most_copied = 16
+
 let rec take count goals taken =
   match goals with
   | goal :: later when count > 0 -> take (count - 1) later (goal :: taken)
@@ -141,7 +144,9 @@ and join kept stream goals =
      | More (s, rest) -> feed kept s rest goals 0 goals
      | Bind { source; goals = [ earlier ] } -> Bind { source; goals = earlier :: goals }
      | Bind { source; goals = earlier } ->
-       Bind { source; goals = Stdlib.List.rev_append (Stdlib.List.rev earlier) goals }
+       if Stdlib.List.compare_length_with earlier most_copied > 0
+       then Bind { source = stream; goals }
+       else Bind { source; goals = Stdlib.List.rev_append (Stdlib.List.rev earlier) goals }
      | Waiting waiters ->
        let extended (it : t Host.waiter) =
          { it with Host.resume = (fun () -> join false (it.Host.resume ()) goals) }
