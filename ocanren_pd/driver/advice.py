@@ -10,7 +10,8 @@ from ..frontend.ocaml.scopes.scope import Module
 from ..frontend.ocaml.syntax import nodes as s
 
 # Relations use them, but they hold none to unfold.
-_NO_RELATIONS = STDLIB_MODULES | {"GT", "Tester", "Unix", "Str", "OCanren", "MiniKanren"}
+_OCANRENS = {"OCanren", "MiniKanren", "Tester", "Runconf", "PrunesControl", "Timer"}
+_NO_RELATIONS = STDLIB_MODULES | _OCANRENS | {"GT", "Unix", "Str"}
 
 
 def advice(reader: Reader) -> Iterator[str]:

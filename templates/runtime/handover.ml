@@ -15,6 +15,7 @@ let enter { Host.env; bindings; disequalities; prunes; _ } =
   with_store
     { State.env
     ; horizon = env.Host.next
+    ; checked = true
     ; bindings = Bindings.of_tree bindings
     ; disequalities
     ; next_id = unknown_id
@@ -31,6 +32,7 @@ let back (before : State.store) { Host.env; bindings; disequalities; prunes; _ }
     { before with
       State.env
     ; horizon = env.Host.next
+    ; checked = true
     ; bindings = Bindings.of_tree bindings
     ; disequalities
     ; next_id =

@@ -14,6 +14,7 @@ type view =
 type store =
   { env : Host.env
   ; horizon : int
+  ; checked : bool
   ; bindings : Bindings.t
   ; disequalities : Host.disequalities
   ; next_id : int

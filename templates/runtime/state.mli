@@ -21,6 +21,7 @@ type view =
 type store =
   { env : Host.env
   ; horizon : int  (** OCanren may have bound or constrained any variable below this index *)
+  ; checked : bool  (** no binding has skipped the occurs check, which marks what it buries *)
   ; bindings : Bindings.t
   ; disequalities : Host.disequalities
   ; next_id : int  (** of a disequality; negative until OCanren has been asked *)

@@ -63,13 +63,24 @@ and occurs_from s index depth t i last found =
 let absent_from_block s x t =
   let v = Host.variable_of x in
   let index = v.Host.index in
-  let is_on_top = Mark.is_on_top v && index >= s.State.store.State.horizon in
-  (not (Host.occurs_check ()))
-  || index = Host.wildcard_index
+  let store = s.State.store in
+  let is_on_top = Mark.is_on_top v && index >= store.State.horizon && store.State.checked in
+  index = Host.wildcard_index
   || occurs s (if is_on_top then lnot index else index) Limits.stack t ground <> present
 
-let absent s x t = Raw.is_int t || absent_from_block s x t [@@inline]
-let assign s x t = if absent s x t then State.bind s x t else State.failed [@@inline]
+let absent s x t = Raw.is_int t || (not (Host.occurs_check ())) || absent_from_block s x t
+
+let unchecked (s : State.t) =
+  if s.State.store.State.checked
+  then { s with State.store = { s.State.store with State.checked = false } }
+  else s
+[@@inline]
+
+let assign s x t =
+  if Raw.is_int t then State.bind s x t
+  else if not (Host.occurs_check ()) then State.bind (unchecked s) x t
+  else if absent_from_block s x t then State.bind s x t
+  else State.failed
 
 let rec pairs_of a b i todo =
   if i < 0 then todo else pairs_of a b (i - 1) ((Raw.field a i, Raw.field b i) :: todo)
