@@ -62,7 +62,10 @@ class Finder:
         if writing(expr) and self._may_be_site(expr, env):
             place = self._site(expr, env)
             yield from [place] if place else []
-            if isinstance(place, Site):
+            # The variable that a `__` stands for has no name in the user's text.
+            if isinstance(place, Site) or (
+                isinstance(expr, s.GoalForm) and expr.keyword == s.WILDCARD
+            ):
                 return
         match expr:
             case s.Name():

@@ -31,8 +31,8 @@ from ..evaluate.environment import Env
 from ..evaluate.forms import check_expansion
 from ..evaluate.lift import Lifter, TooManyGoals
 from ..evaluate.values import Stuck, Unknown, Value, global_of, has_effect
-from ..scopes.scope import Constructor
 from ..syntax import nodes as s
+from .inference import may_need_types, may_refine_its_type
 from .site import Code, Place, Site, lines_in, writing
 
 _LAZY_OPERATORS = (("&&",), ("||",), ("&",), ("or",))
@@ -136,7 +136,7 @@ class SiteReader:
         match name.split(), args:
             case ["success" | "failure"], []:
                 return SUCCESS if name == "success" else FAILURE
-            case ["unify" | "diseq"], [left, right]:
+            case ["unify" | "diseq"], [left, right] if not any(map(may_refine_its_type, args)):
                 leaves: list[_Leaf] = []
                 sides = self._term(left, env, leaves), self._term(right, env, leaves)
                 return self._with(leaves, (Unify if name == "unify" else Diseq)(*sides))
@@ -316,7 +316,7 @@ class SiteReader:
 
     def _typing(self, leaves: list[Code]) -> list[tuple[int | None, Code]]:
         pairs = zip(self._slots, leaves, strict=True)
-        if not any(code.variables and _may_need_types(it.expr, it.env) for it, code in pairs):
+        if not any(code.variables and may_need_types(it.expr, it.env) for it, code in pairs):
             return []
         found: list[tuple[int | None, Code]] = []
         for part in self._parts:
@@ -377,15 +377,3 @@ def _is_opaque(value: Value, context: Context) -> bool:
     if entity and not entity.primitive:
         return context.lifter.evaluator.definition(entity) is None
     return isinstance(value, Unknown)
-
-
-def _may_need_types(expr: s.Expr, env: Env) -> bool:
-    """Whether the type checker may pick a field or a constructor in it by a type."""
-
-    def is_doubtful(node: s.Expr) -> bool:
-        if isinstance(node, s.Construct) and len(node.path) == 1 and node.path[0][0].isupper():
-            entity = env.scope.resolve(Constructor, node.path)
-            return not entity.known or env.scope.has_rivals(entity)
-        return isinstance(node, s.Field | s.Record | s.Match | s.Other | s.Let)
-
-    return any(map(is_doubtful, s.descendants(expr)))
