@@ -59,15 +59,21 @@ type reader =
   ; mutable mark : int  (** the words at the last answer or resumption *)
   ; mutable reading : int  (** the steps that the caller's work on an unresolved answer pays for *)
   ; mutable missed : int  (** the steps that were lately too few *)
+  ; mutable misses : int  (** in a row; each doubles the wait, up to [most_misses] *)
   ; mutable resolved : bool  (** the last answer *)
+  ; memo : Bindings.memo
   }
 
 let free_steps = 32
 let words_of_search = 16 (* pay for one step *)
 let words_of_reading = 4
 let memory = 64 (* answers, over which the figures fade *)
+let most_misses = 6
 let words () = int_of_float (Stdlib.Gc.minor_words ()) [@@inline]
-let reader ~closed = { closed; mark = words (); reading = 0; missed = 0; resolved = true }
+
+let reader ~closed =
+  let memo = Bindings.memo () in
+  { closed; mark = words (); reading = 0; missed = 0; misses = 0; resolved = true; memo }
 
 let is_closed reader = reader.closed [@@inline]
 
@@ -78,9 +84,13 @@ let values_of s reader outer =
     None
   end
   else (
-    try Some (Resolve.values s steps outer) with
-    | Resolve.Too_large ->
-      reader.missed <- steps;
+    match Resolve.values s steps outer with
+    | values ->
+      reader.misses <- 0;
+      Some values
+    | exception Resolve.Too_large ->
+      reader.missed <- steps lsl reader.misses;
+      if reader.misses < most_misses then reader.misses <- reader.misses + 1;
       None)
 
 (* Once the caller's variables are resolved, only a constraint or the user's code can lead to ours.
@@ -92,7 +102,7 @@ let bindings_of s reader =
   let values = if is_plain then values_of s reader store.State.outer else None in
   reader.resolved <- values != None;
   match values with
-  | None -> all_bindings s
+  | None -> Bindings.next_tree reader.memo store.State.env s.State.recent store.State.bindings
   | Some values ->
     let is_private = reader.closed && store.State.prunes == [] in
     let others = if is_private then Bindings.base store.State.bindings else all_bindings s in
