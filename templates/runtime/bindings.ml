@@ -39,9 +39,18 @@ let rec into_trie trie = function
   | Recent (index, x, older) -> add index index x (into_trie trie older)
   | No_more -> trie
 
+(* A large trie is dropped once OCanren's map has all that it has, so as not to keep up both. *)
+let tall = 8
+
 let settle recent t =
-  let layer = Some { tree = Tree.empty; pending = recent; below = t.layer } in
-  { base = t.base; trie = into_trie t.trie recent; layer }
+  match t.layer with
+  | Some { tree = Tree.Node (_, _, _, _, height) as tree; pending = No_more; _ }
+    when height > tall ->
+    let layer = Some { tree = Tree.empty; pending = recent; below = None } in
+    { base = tree; trie = into_trie Empty recent; layer }
+  | below ->
+    let layer = Some { tree = Tree.empty; pending = recent; below } in
+    { base = t.base; trie = into_trie t.trie recent; layer }
 
 let rec find_settled index bits default base trie =
   match trie with

@@ -13,7 +13,7 @@ type t
 (** For a search that starts with OCanren's map. *)
 val of_tree : Raw.t Tree.t -> t
 
-(** That map. *)
+(** That map, or a later one of the same branch. *)
 val base : t -> Raw.t Tree.t
 
 (** The list is not empty. *)
