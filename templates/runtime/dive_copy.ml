@@ -222,6 +222,10 @@ let rec export_term way depth t =
       x
   end
 
+(* Each answer binds all of the caller's variables anew. Past the first few, that counts as work. *)
+let free_variables = 8
+let nodes_for_a_variable = 64
+
 let export s call =
   let search = call.search and env = s.State.store.State.env in
   let way = { from = search; env; is_open = false } in
@@ -241,4 +245,9 @@ let export s call =
   if env.Host.next < search.Dive.next then env.Host.next <- search.Dive.next;
   let s = Constraints.finish (Stdlib.List.fold_left bind s call.outer) in
   (* With no variable left in the answer, nothing can ever violate or show a disequality. *)
-  if way.is_open then Stdlib.List.fold_left state s (undecided [] search.Dive.stated) else s
+  let s =
+    if way.is_open then Stdlib.List.fold_left state s (undecided [] search.Dive.stated) else s
+  in
+  let costly = Stdlib.List.length call.outer - free_variables in
+  if costly > 0 then search.Dive.fuel <- search.Dive.fuel - (costly * nodes_for_a_variable);
+  s

@@ -57,7 +57,7 @@ let rec resolve budget named depth t =
 
 and part budget named depth t = if Raw.is_int t then t else resolve budget named depth t
 
-let steps_of_variable = 2
+let steps_of_variable = 8 (* for its place in the map *)
 
 let values s steps variables =
   let budget = { state = s; steps } in

@@ -101,12 +101,10 @@ let wake s (v : Host.variable) =
 
 (* One is shown only if each of its bindings has such a variable on one side. *)
 let concerns s unbound =
+  let shown = lazy (Stdlib.List.fold_left (fun set x -> Tree.add x true set) Tree.empty unbound) in
   let is_shown t =
     let t = State.walk s t in
-    Host.is_variable t
-    &&
-    let index = (Host.variable_of t).Host.index in
-    Stdlib.List.exists (fun x -> (Host.variable_of x).Host.index = index) unbound
+    Host.is_variable t && Tree.find (Host.variable_of t).Host.index false (Stdlib.Lazy.force shown)
   in
   let may_show _ disequality =
     match Tree.highest disequality with

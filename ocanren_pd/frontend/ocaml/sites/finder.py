@@ -17,7 +17,7 @@ from ..scopes.scope import Global, Module, Scope
 from ..syntax import nodes as s
 from .goals import Context, NoText, SiteReader, quotation
 from .observers import is_blind, is_pure_reifier
-from .site import Code, Labelled, Left, Place, Replacement, Site, lines_in, writing
+from .site import Code, Labelled, Left, Place, Replacement, Site, has_blanks, lines_in, writing
 
 # What the runtime calls its version of each of OCanren's functions.
 _COMBINATORS = {
@@ -62,11 +62,11 @@ class Finder:
         if writing(expr) and self._may_be_site(expr, env):
             place = self._site(expr, env)
             yield from [place] if place else []
-            # The variable that a `__` stands for has no name in the user's text.
-            if isinstance(place, Site) or (
-                isinstance(expr, s.GoalForm) and expr.keyword == s.WILDCARD
-            ):
+            if isinstance(place, Site) or (place and has_blanks(expr)):
                 return
+        if has_blanks(expr):
+            yield from [Left(text, why.WILDCARD)] if (text := writing(expr)) else []
+            return
         match expr:
             case s.Name():
                 yield from self._name(expr, env, [])

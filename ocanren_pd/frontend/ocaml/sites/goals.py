@@ -33,7 +33,7 @@ from ..evaluate.lift import Lifter, TooManyGoals
 from ..evaluate.values import Stuck, Unknown, Value, global_of, has_effect
 from ..syntax import nodes as s
 from .inference import may_need_types, may_refine_its_type
-from .site import Code, Place, Site, lines_in, writing
+from .site import Code, Place, Site, has_blanks, lines_in, writing
 
 _LAZY_OPERATORS = (("&&",), ("||",), ("&",), ("or",))
 
@@ -124,6 +124,8 @@ class SiteReader:
             return self._compound(inner, env)
         if isinstance(expr, s.GoalForm):
             return self._form(expr, env)
+        if has_blanks(expr):
+            return None
         head, labelled = self._context.call(expr, env)
         name, args = self._context.primitive(head, env), [arg for _, arg in labelled]
         if primitives.GOALS.get(name) == len(args) and not any(label for label, _ in labelled):

@@ -86,6 +86,15 @@ class Line(NamedTuple):
 Place: TypeAlias = Site | Replacement | Labelled | Left | Line
 
 
+def has_blanks(expr: s.Expr) -> bool:
+    """Whether ppx_wildcard rewrites it, so that no part of it may be copied on its own."""
+    if isinstance(expr, s.GoalForm):
+        return expr.keyword == s.WILDCARD
+    operator = expr.function if isinstance(expr, s.Apply) else None
+    is_relating = isinstance(operator, s.Name) and operator.path in (("===",), ("=/=",))
+    return is_relating and s.WILDCARD in s.free_names(expr)
+
+
 def lines_in(expr: s.Expr) -> list[Line]:
     """Not those that a preprocessor may turn into text."""
     if isinstance(expr, s.Name):
