@@ -22,8 +22,9 @@ def executable(flag):
     files = {name: (FIXTURES / name).read_bytes() for name in ("answers.ml", "clock.ml", "work.ml")}
     files["programs.ml"] = specialized(text, **FLAGS[flag])[0] if flag else text
     files["main.ml"] = "open OCanren\n" + "".join(
-        f'let () = if Sys.argv.(1) = "{name}" then let open struct\n'
-        f'[@@@warning "-32"]\nopen Programs.{name.title()}\n{driver}end in ()\n'
+        f'module {name.title()} () : sig end = struct\n[@@@warning "-32-33-60"]\n'
+        f"open Programs.{name.title()}\n{driver}end\n"
+        f'let () = if Sys.argv.(1) = "{name}" then let module _ = {name.title()} () in ()\n'
         for name, (_, driver) in ALL.items()
     )
     return Program(files)

@@ -29,10 +29,24 @@ let finds it =
     assert (number (Bindings.find i (int (-1)) it.recent it.settled) = expected)
   done
 
+let agrees tree it =
+  assert (List.map (fun (k, x) -> index k, number x) (items tree) = Model.bindings it.model)
+
 let exports it =
-  let tree = Bindings.to_tree env it.recent it.settled in
-  assert (List.map (fun (k, x) -> index k, number x) (items tree) = Model.bindings it.model);
-  assert (Bindings.base it.settled == base)
+  agrees (Bindings.to_tree env it.recent it.settled) it;
+  finds it;
+  let is_bound (k, _) = Model.mem (index k) it.model in
+  assert (List.for_all is_bound (items (Bindings.base it.settled)))
+
+(* As a generator does: an answer, and a little more on the branch that goes on. *)
+let exports_a_series =
+  let memo = Bindings.memo () in
+  fun start ->
+    let branch = ref start in
+    repeat 10 (fun () ->
+      let answer = extended !branch in
+      agrees (Bindings.next_tree memo env answer.recent answer.settled) answer;
+      repeat (Random.int 7) (fun () -> branch := extended !branch))
 
 let exports_once () =
   let settled = Bindings.settle (Recent (2, int 0, No_more)) (Bindings.of_tree base) in
@@ -41,5 +55,6 @@ let exports_once () =
 let tests =
   [ "each branch finds its own newest binding", among_branches finds
   ; "OCanren's map gets the bindings of one branch", among_branches exports
+  ; "a series of answers shares its work", among_branches exports_a_series
   ; "settled bindings go into OCanren's map once", exports_once
   ]
