@@ -66,12 +66,15 @@ let same_sequence () =
   assert (sequence ~closed:true = sequence ~closed:false)
 
 let looked_at_twice () =
-  let x, steps, search = search 512 in
-  let stream = Outlet.of_stream ~closed:false search in
-  ignore (read x 10 stream);
-  let work () = steps := 0; ignore (read x long stream); !steps in
-  let once = work () in
-  assert (work () = once)
+  let peeked search =
+    let stream = Outlet.of_stream ~closed:false search in
+    (match stream with
+     | Thunk resume -> ignore (resume ())
+     | _ -> assert false);
+    stream
+  in
+  let once, _, half = reread peeked 512 in
+  assert (half > once / 3)
 
 let behind () =
   let _, _, search = search 2 in
