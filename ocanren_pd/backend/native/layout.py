@@ -37,6 +37,8 @@ class Layout:
             if isinstance(term, Compound) and id(term) not in seen:
                 seen.add(id(term))
                 stack += term.args
+                if _is_unboxed(term.symbol):
+                    raise why.Refusal(why.UNBOXED.of(term.symbol.name))
                 if isinstance(term, Con) and not _is_known(term):
                     yield term.symbol, len(term.args)
                 elif term.args and is_variant(term.symbol) and not _data(term.symbol):
@@ -118,6 +120,11 @@ def _data(symbol: Symbol) -> list[Hashable]:
 def _labels(symbol: Symbol) -> list[Label]:
     labels = next((it for it in _data(symbol) if isinstance(it, tuple)), ())
     return [it for it in labels if isinstance(it, Label)]
+
+
+def _is_unboxed(symbol: Symbol) -> bool:
+    codes = [*_data(symbol), *_labels(symbol)]
+    return any(isinstance(it, Constructor | Label) and it.unboxed for it in codes)
 
 
 def _is_known(term: Con) -> bool:

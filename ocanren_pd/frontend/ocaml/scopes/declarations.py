@@ -33,6 +33,8 @@ from .scope import (
 
 INJECTING_EXTENSIONS = ("distrib", "ocanren_inject")
 _PLAIN_TYPE = re.compile(r"(GT\.)?(int|string|bool|char|float|unit)|.* (GT\.)?(list|array|option)")
+_UNBOXED = re.compile(r"\[@@\s*(ocaml\.)?unboxed\b")
+_FLOAT_FIELD = re.compile(r".*:\s*(GT\.)?float\s*", re.DOTALL)
 _RESERVED = ("val", "if", "else", "for", "do", "let", "open", "not")
 _DECLARED: dict[str, type[Entity]] = {
     "type_binding": Type,
@@ -54,6 +56,7 @@ def declare(
     """The types, constructors and labels of a declaration. Injection makes every field logical."""
     members: Members = {}
     records: dict[Node | None, dict[str, Label]] = {}
+    unboxed = bool(_UNBOXED.search(tree.text(item)))
     for (kind, name), node in _declarations(tree, item):
         entity = members[kind, name] = kind((*path, name))
         if isinstance(entity, Label):
@@ -61,17 +64,24 @@ def declare(
             entity.position = node.start_byte
             entity.record = records.setdefault(node.parent, {})
             entity.record[name] = entity
+            entity.unboxed = unboxed or _has_only_floats(tree, node.parent)
         elif isinstance(entity, Type):
             entity.labelled = "->" in tree.text(node) and has_labels(tree, node, scope)
         elif isinstance(entity, Constructor):
             fields = [tree.text(part) for part in parts(node)[1:]]
             entity.plain = not injected and any(map(_PLAIN_TYPE.fullmatch, fields))
             entity.arity, entity.library = len(fields), library
+            entity.unboxed = unboxed
             entity.inline = any(part.type == "record_declaration" for part in parts(node))
             # A GADT may have existential types, and an extension may rename another constructor.
             entity.extends = item.type == "exception_definition" or "+=" in _words(node.parent, 2)
             entity.opaque = entity.extends or ":" in _words(node, 1)
     return members
+
+
+def _has_only_floats(tree: Tree, record: Node | None) -> bool:
+    fields = parts(record) if record else []
+    return all(_FLOAT_FIELD.fullmatch(tree.text(it)) for it in fields)
 
 
 def _words(node: Node | None, depth: int) -> list[str]:

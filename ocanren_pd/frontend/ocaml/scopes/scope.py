@@ -51,6 +51,7 @@ class Constructor(Entity):
     extends: bool = False  # it is an exception, or was added to another extensible type
     arity: int | None = None
     inline: bool = False  # its fields have labels, as in `C of { x : t }`
+    unboxed: bool = False  # it takes no memory of its own
     library: bool = False
     _twin: Constructor | None = None
 
@@ -63,6 +64,7 @@ class Constructor(Entity):
 @dataclass(eq=False, slots=True)
 class Label(Entity):
     mutable: bool = True
+    unboxed: bool = False  # its record is no block of values: it is its one field, or all floats
     position: int = 0  # it grows in the order of a record's declaration, which is that of memory
     record: dict[str, Label] = field(default_factory=dict)  # all the labels of its declaration
 
