@@ -1,4 +1,4 @@
-(* Work is counted in the depth-first search's fuel. The tests lower the first six. *)
+(* Work is counted in the depth-first search's fuel. The tests lower the first seven. *)
 let head_start = 16 (* for each node of the arguments, before the fair search goes on *)
 let pace = 64 (* for each of its steps *)
 let slow_pace = 512 (* the same after a stall *)

@@ -15,7 +15,7 @@ _FAIR_LIMITS = {
 _DEPTH_FIRST_LIMITS = {
     "Diver": {"quantum": 4, "credit": 8, "mile": 16},
     "Race": {"head_start": 0, "pace": 2, "slow_pace": 4, "patience": 2, "stall_factor": 1}
-    | {"free_nodes": 4},
+    | {"nodes_for_a_step": 4, "unpaid_steps": 0},
 }
 _ENTRY = re.compile(r"^ocanren-pd: (.+?):\d+: (.+): native (\d+), OCanren (\d+)(?:: (.+))?$", re.M)
 _CROSSINGS = re.compile(r"^ocanren-pd: (.+): calls from native code of .*: (\d+)$", re.M)
