@@ -73,7 +73,9 @@ def test_it_names_the_runtime(run: dict[str, Any], toolchain: Toolchain) -> None
 
 def test_the_same_program_allocates_the_same(run: dict[str, Any]) -> None:
     for measurements in run["queries"].values():
-        assert measurements["auto"]["words"] == measurements["original"]["words"] > 0
+        # A mean over as many searches as there was time for, and the first allocates a little more.
+        original = measurements["original"]["words"]
+        assert measurements["auto"]["words"] == pytest.approx(original, rel=1e-3) and original > 0
         assert measurements["auto"]["seconds"]
 
 
