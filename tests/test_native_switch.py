@@ -88,6 +88,14 @@ def test_another_ocanren_falls_back_and_not_in_silence(built):
     assert strict.error.startswith("exit status 2") and "cannot run natively" in strict.log
 
 
+@pytest.mark.parametrize("flag", FLAGS)
+def test_a_wide_stream_that_is_read_again_gives_what_it_remembered_and_says_so(built, flag):
+    outcome = built[flag].run("again", runtime="report")
+    assert outcome.unwrap() == original(built, "again")
+    assert "lower.ml: a stream was read again" in outcome.log
+    assert "lower.ml: a stream was read again" in built[flag].run("again").error
+
+
 def test_another_value_is_refused_at_start_up(built):
     outcome = built["--keep-order"].run("count", runtime="Strict")
     assert outcome.error.startswith("exit status 2") and outcome.output == ""
