@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 from dataclasses import replace
 
+from ..driver.level import Level
+from ..driver.options import at_level
 from ..errors import Error, Location
 from ..files import disk
 from ..files.source import from_bytes
@@ -63,7 +65,7 @@ def _modes(args: argparse.Namespace, output: str | None) -> int:
     if args.goal and args.directions:
         raise Error("--mode names a relation of the file, so it does not go with --goal")
     source = from_bytes(console.read_input(args.path), args.path, args.force)
-    options = replace(flags.options(args), native=True, modes=tuple(args.directions or ()))
+    options = replace(at_level(flags.options(args), Level.NATIVE), modes=tuple(args.directions or ()))
     lines = describe_modes(source, options, args.goal)
     console.put("".join(f"{line}\n" for line in lines).encode("utf-8", "surrogateescape"))
     return console.OK

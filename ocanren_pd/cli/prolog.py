@@ -7,7 +7,7 @@ import os
 from functools import partial
 
 from ..driver.api import Result
-from ..driver.options import Options
+from ..driver.options import Options, level_of
 from ..errors import Error, Location
 from ..files.source import from_bytes
 from .batch import Rewrite
@@ -36,7 +36,7 @@ def keep_input(path: str, output: str | None) -> None:
 def refuse_ocaml_flags(options: Options) -> None:
     if options.only or options.skip or options.samples:
         raise Error("--only, --skip and --sample are for OCaml files. Use --goal.")
-    if options.native or options.keep_order:
+    if level_of(options).is_compiled:
         raise Error("--native, --keep-order and --mode are for OCaml files, and this is Prolog")
 
 

@@ -31,8 +31,9 @@ from ..frontend.ocaml.sites.site import Left, Line, Place, lines_in, nested
 from ..frontend.ocaml.syntax.nodes import Expr
 from ..selection.auto import Surroundings
 from .directions import asked_modes
+from .level import Level
 from .ocaml_unit import OcamlUnit
-from .options import Options
+from .options import Options, level_of
 from .pipeline import Backend, optimize
 from .progress import announce
 from .report import EntryReport
@@ -82,7 +83,7 @@ def compile_file(
             placed[first].append(following(first, macros("glue.ml.j2").again(copy), text))
     owners = {entry: it for it in definitions for entry in it.entries}
     reports = {entry: _unspecialized(unit, entry, why.ORDER_KEPT) for entry in owners}
-    if not options.keep_order:
+    if level_of(options) is Level.NATIVE:
         any_order = AnyOrder(reader, module)
         pure = _PureEntries(unit, any_order)
         results = optimize(pure, options.strategy, watched(any_order))

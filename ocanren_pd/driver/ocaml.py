@@ -12,7 +12,7 @@ from ..files.markers import Insertion
 from ..files.source import Source
 from ..frontend.ocaml.reader import Reader
 from .advice import advice
-from .options import Options, reading
+from .options import Options, level_of, reading
 from .report import EntryReport, Report
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def plan(source: Source, options: Options) -> tuple[list[Insertion], Report]:
     """What to insert into `source`."""
     reader = read(source, options)
     # Native code also takes over goals that stand in no entry.
-    wanted = reader.entries or reader.goals or options.native or options.keep_order
+    wanted = reader.entries or reader.goals or level_of(options).is_compiled
     insertions, entries = rewrite(reader, options) if wanted else ([], [])
     project = reader.project
     return insertions, Report(
@@ -54,7 +54,7 @@ def rewrite(
     from .pipeline import optimize
 
     unit = OcamlUnit(reader, options.only, options.skip, options.samples)
-    if options.native or options.keep_order:
+    if level_of(options).is_compiled:
         from .native import compile_file
 
         return compile_file(unit, options, watched)

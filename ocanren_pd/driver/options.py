@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Literal, TypeAlias
 
 from ..errors import Error
 from ..frontend.ocaml.settings import Reading, Syntax
+from .level import Level
 
 Strategy: TypeAlias = Literal["auto", "conspd", "cpd"]
 
@@ -32,12 +33,22 @@ class Options:
     then: str | None = None  # the command that `pp` passes the result through
 
     def __post_init__(self) -> None:
-        if self.keep_order and self.strategy != "auto":
+        if level_of(self) is Level.KEEP_ORDER and self.strategy != "auto":
             raise Error(
                 f"--keep-order cannot go with --strategy {self.strategy}, which changes the order"
             )
-        if self.modes and (self.keep_order or not self.native):
+        if self.modes and level_of(self) is not Level.NATIVE:
             raise Error("--mode is for --native without --keep-order")
+
+
+def level_of(options: Options) -> Level:
+    if options.keep_order:
+        return Level.KEEP_ORDER
+    return Level.NATIVE if options.native else Level.READABLE
+
+
+def at_level(options: Options, level: Level) -> Options:
+    return replace(options, native=level is Level.NATIVE, keep_order=level is Level.KEEP_ORDER)
 
 
 def reading(options: Options) -> Reading:
