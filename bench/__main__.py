@@ -11,7 +11,7 @@ from dataclasses import asdict
 from fnmatch import fnmatch
 from pathlib import Path
 
-from tests.toolchain import ToolchainError, find_toolchain
+from tests.support.toolchain import ToolchainError, find_toolchain
 
 from . import catalog, harness, peers, process, tables, targets
 from .optimizer import LEVELS, Optimizer

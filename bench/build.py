@@ -6,7 +6,7 @@ This calls `ocamlopt` as dune's release profile does, so that each step can be a
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.toolchain import FIXTURES, Built, Toolchain
+from tests.support.toolchain import FIXTURES, Built, Toolchain
 
 from . import process
 from .catalog import HERE

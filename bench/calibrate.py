@@ -28,8 +28,8 @@ from ocanren_pd.interpreter.samples import query_of, samples
 from ocanren_pd.interpreter.state import Work
 from ocanren_pd.reasons import Refusal
 from ocanren_pd.selection.candidates import OCANREN, candidates
-from tests.toolchain import Program as Executable
-from tests.toolchain import Toolchain, find_toolchain
+from tests.support.toolchain import Program as Executable
+from tests.support.toolchain import Toolchain, find_toolchain
 
 from .catalog import HERE, Benchmark, benchmarks
 from .results import APPLICATION

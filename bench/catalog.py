@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.toolchain import FIXTURES, split_fixture
+from tests.support.toolchain import FIXTURES, split_fixture
 
 HERE = Path(__file__).resolve().parent
 

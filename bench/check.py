@@ -5,7 +5,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from tests.toolchain import Built
+from tests.support.toolchain import Built
 
 from .results import CHEZ, KEEP_ORDER, ORIGINAL, SWI, Measurement, Query
 

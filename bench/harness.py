@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from tests.toolchain import Built, Toolchain
+from tests.support.toolchain import Built, Toolchain
 
 from . import build, catalog, check, own_time, peers, process, timing
 from .catalog import Benchmark, Source

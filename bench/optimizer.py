@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
 
-from tests.toolchain import ROOT
+from tests.support.toolchain import ROOT
 
 from . import process
 from .results import AUTO, KEEP_ORDER, NATIVE, Usage, Variant

@@ -3,7 +3,8 @@
 import functools
 
 import pytest
-from toolchain import Toolchain, ToolchainError, find_toolchain
+
+from tests.support.toolchain import Toolchain, ToolchainError, find_toolchain
 
 _find_once = functools.cache(find_toolchain)
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol
 
-from tests.toolchain import Built
+from tests.support.toolchain import Built
 
 from ..results import Query
 from .chez import Chez

@@ -9,7 +9,7 @@ from pathlib import Path
 from ocanren_pd.core.goals import Call, Conj, Delay, Diseq, Disj, Fresh, Goal, Unify
 from ocanren_pd.core.recursion import deep
 from ocanren_pd.core.terms import Term, Var, variables
-from tests.toolchain import Built
+from tests.support.toolchain import Built
 
 from .. import process
 from ..results import CHEZ, Query

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from tests.toolchain import Built
+from tests.support.toolchain import Built
 
 
 def script(command: Sequence[str | Path], folder: Path) -> Built:

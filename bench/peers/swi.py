@@ -11,7 +11,7 @@ from ocanren_pd.frontend.prolog import literals
 from ocanren_pd.frontend.prolog.database import Database
 from ocanren_pd.frontend.prolog.functors import structure
 from ocanren_pd.frontend.prolog.syntax import COMMA
-from tests.toolchain import Built
+from tests.support.toolchain import Built
 
 from .. import process
 from ..results import SWI, Query

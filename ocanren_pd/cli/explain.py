@@ -65,7 +65,8 @@ def _modes(args: argparse.Namespace, output: str | None) -> int:
     if args.goal and args.directions:
         raise Error("--mode names a relation of the file, so it does not go with --goal")
     source = from_bytes(console.read_input(args.path), args.path, args.force)
-    options = replace(at_level(flags.options(args), Level.NATIVE), modes=tuple(args.directions or ()))
+    native = at_level(flags.options(args), Level.NATIVE)
+    options = replace(native, modes=tuple(args.directions or ()))
     lines = describe_modes(source, options, args.goal)
     console.put("".join(f"{line}\n" for line in lines).encode("utf-8", "surrogateescape"))
     return console.OK

@@ -1,0 +1,1 @@
+"""Tests that compile the output and run it."""

@@ -1,1 +1,0 @@
-"""Random programs that mix relations with plain OCaml, for `tests/random_mixed.py`."""

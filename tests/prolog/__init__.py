@@ -1,0 +1,1 @@
+"""Prolog, with SWI-Prolog as the judge."""

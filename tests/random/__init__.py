@@ -1,0 +1,1 @@
+"""Generators of random inputs, and a few seeds of each."""

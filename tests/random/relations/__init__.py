@@ -1,0 +1,1 @@
+"""Random pure relations, as native code."""

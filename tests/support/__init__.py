@@ -1,0 +1,1 @@
+"""What the tests share: the toolchain, the stand-in for OCanren, and ways to run the command."""
