@@ -15,7 +15,8 @@ from bench.peers.shapes import Shapes
 from bench.results import Measurement, QueryResult
 from ocanren_pd.core.goals import Conj, Unify
 from ocanren_pd.core.terms import Con, Symbol, Var
-from tests.support.toolchain import ROOT, Program, Toolchain, split_fixture
+from tests.support.fixture_sets import DIRECTIONS, reordered
+from tests.support.toolchain import ROOT, Program, Toolchain, split_fixture, with_driver
 
 PROGRAM, _ = split_fixture(ROOT / "fixtures" / "paper" / "double_appendo.ml")
 HEADER = "let double_appendo xs ys zs res ="
@@ -156,6 +157,13 @@ def test_programs_compile_under_dunes_warnings(toolchain: Toolchain, tmp_path: P
     files = {path.name: split_fixture(path)[0] for path in paths}
     files["main.ml"] = "".join(f"module _ = {path.stem.capitalize()}\n" for path in paths)
     assert toolchain.build({"all": Program(files)}, tmp_path)["all"].error is None
+
+
+@pytest.mark.long
+def test_each_twin_prints_the_expected_answers(toolchain: Toolchain, tmp_path: Path) -> None:
+    twins = {it.stem: with_driver(reordered(it), split_fixture(it)[1]) for it in DIRECTIONS}
+    printed = {name: it.unwrap() for name, it in toolchain.run(twins, tmp_path, 60).items()}
+    assert printed == {it.stem: it.with_suffix(".expected").read_text() for it in DIRECTIONS}
 
 
 def test_one_lucky_turn_does_not_decide_a_speed_up():

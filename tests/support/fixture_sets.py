@@ -1,5 +1,6 @@
 """The fixtures, and how each is compiled."""
 
+import re
 from pathlib import Path
 
 from tests.support.toolchain import (
@@ -20,6 +21,7 @@ PORTABLE = [
 ]
 # These need the syntax extensions of real OCanren.
 EXTENDED = [*FIXTURES.glob("programs/*.camlp5.ml"), *sorted(FIXTURES.glob("extensions/*.ml"))]
+DIRECTIONS = [it for it in sorted(FIXTURES.glob("directions/*.ml")) if it.suffixes == [".ml"]]
 STD = FIXTURES / "library" / "std.ml"
 
 _FRESH = "(pps OCanren-ppx.ppx_fresh)"
@@ -49,6 +51,25 @@ def whole_text(path: Path) -> str:
     program, driver = split_fixture(path)
     opens = 'open OCanren [@@warning "-33"]\nopen Inner [@@warning "-33"]'
     return f"module Inner = struct\n{program}end\n{opens}\n{driver}"
+
+
+def reordered(path: Path) -> str:
+    """The program of a fixture in `directions/`, with the definitions that suit its query."""
+    paragraphs = split_fixture(path)[0].split("\n\n")
+    place = len(paragraphs)
+    twin = path.with_suffix(".reordered.ml").read_text(encoding="utf-8")
+    for definition in reversed(twin.rstrip().split("\n\n")):
+        names = list(map(_defined, paragraphs))
+        if _defined(definition) in names:
+            place = names.index(_defined(definition))
+            del paragraphs[place]
+        paragraphs.insert(place, definition)
+    return "\n\n".join(paragraphs)
+
+
+def _defined(paragraph: str) -> str | None:
+    found = re.match(r"(?:let rec|let|and) (\w+)", paragraph)
+    return found[1] if found else None
 
 
 def executable(path: Path, program: str | bytes, driver: str = "") -> Program:
