@@ -84,6 +84,7 @@ REENTERS = Reason("the result calls the recursive definition that it stands in")
 # Why an entry is not tried.
 SKIPPED = Reason("it is to be skipped")
 NOT_NAMED = Reason("it is not named by --only")
+COLD = Reason("the profile does not list it")
 BUILD = Reason("we cannot tell how its file is compiled: {}")
 COMMITTED = Reason("it may run under only_head, condo2 or wc, which would see a change")
 NO_OCCURS_CHECK = Reason("the program turns the occurs check off, and specializing relies on it")

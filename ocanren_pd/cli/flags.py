@@ -84,6 +84,9 @@ def add_specializing(parser: argparse.ArgumentParser) -> None:
         help="a direction for --native to compile a relation for, as in 'evalo in in out'",
     )
     group.add_argument(
+        "--profile", metavar="FILE", help="optimize only what ran, as `try --save-profile` found"
+    )
+    group.add_argument(
         "--only", action="append", metavar="NAME", help="specialize only this entry, `f` or `M.f`"
     )
     group.add_argument("--skip", action="append", metavar="NAME", help="leave this entry alone")
@@ -159,5 +162,6 @@ def options(args: argparse.Namespace) -> Options:
         native=bool(given.get("native")),
         keep_order=bool(given.get("keep_order")),
         modes=tuple(given.get("modes") or ()),
+        profile=given.get("profile"),
         then=given.get("then"),
     )

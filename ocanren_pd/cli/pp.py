@@ -32,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     path = args.stdin_filename if args.path == "-" else args.path
     args.read = args.read and [dune.from_project_root(it, path) for it in args.read]
+    args.profile = args.profile and dune.from_project_root(args.profile, path)
     options = flags.options(args)
     if prolog.is_prolog(path):
         raise Error("pp is for OCaml files. Use `specialize` for Prolog.", Location(path))

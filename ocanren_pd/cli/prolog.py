@@ -34,8 +34,8 @@ def keep_input(path: str, output: str | None) -> None:
 
 
 def refuse_ocaml_flags(options: Options) -> None:
-    if options.only or options.skip or options.samples:
-        raise Error("--only, --skip and --sample are for OCaml files. Use --goal.")
+    if options.only or options.skip or options.samples or options.profile:
+        raise Error("--only, --skip, --sample and --profile are for OCaml files. Use --goal.")
     if level_of(options).is_compiled:
         raise Error("--native, --keep-order and --mode are for OCaml files, and this is Prolog")
 

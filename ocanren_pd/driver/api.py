@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..errors import Error, Location
 from ..files import markers
 from ..files.source import Source, from_bytes, read
 from ..frontend.ocaml.screening import may_have_relations
+from .heat import heat_of
 from .options import Options, reading
 from .report import Report
 
@@ -60,10 +61,15 @@ def additions(source: Source, options: Options) -> tuple[list[markers.Insertion]
     wanted = options.goals or options.samples or may_have_relations(source, reading(options))
     if source.path.endswith(".mli") or not wanted:
         return [], Report()
+    heat, warnings = heat_of(source, options)
+    is_named = options.goals or options.only or options.modes or options.samples
+    if heat and heat.is_cold(source) and not is_named:
+        return [], Report(warnings=tuple(warnings))
     # Late, so that `restore` and `--version` do not pay for loading the optimizer.
     from .ocaml import plan
 
-    return plan(source, options)
+    insertions, report = plan(source, options, heat)
+    return insertions, replace(report, warnings=(*warnings, *report.warnings))
 
 
 def _check_restorable(output: bytes, source: Source) -> None:

@@ -6,7 +6,6 @@ each pure entry, and lets that version run when OCanren calls the entry.
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -19,6 +18,7 @@ from ..backend.ocaml.placing import following, in_file, inline, top_of
 from ..backend.templates import macros
 from ..core.goals import Version
 from ..errors import Location
+from ..files import profile
 from ..files.markers import Insertion
 from ..frontend.ocaml.entries.entry import Entry
 from ..frontend.ocaml.evaluate.environment import Env
@@ -31,6 +31,7 @@ from ..frontend.ocaml.sites.site import Left, Line, Place, lines_in, nested
 from ..frontend.ocaml.syntax.nodes import Expr
 from ..selection.auto import Surroundings
 from .directions import asked_modes
+from .heat import Heat
 from .level import Level
 from .ocaml_unit import OcamlUnit
 from .options import Options, level_of
@@ -52,16 +53,19 @@ class _Definition:
 
 
 def compile_file(
-    unit: OcamlUnit, options: Options, watched: Callable[[Backend[Entry]], Backend[Entry]]
+    unit: OcamlUnit,
+    options: Options,
+    heat: Heat | None,
+    watched: Callable[[Backend[Entry]], Backend[Entry]],
 ) -> tuple[list[Insertion], list[EntryReport]]:
     """The specializer's results reach the back end through `watched`."""
-    reader, directions = unit.reader, asked_modes(unit, options)
+    reader, directions = unit.reader, asked_modes(unit.reader, options, heat)
     text, lifter = reader.source.text, Lifter(reader.evaluator, exact=True)
     module = Module(
         Translator(lifter.program, unit.is_skipped, lifter.wildcards.describe, opaque=False),
         Translator(reader.program, unit.is_skipped, reader.wild_disequality, opaque=True),
     )
-    in_order, definitions = InOrder(reader, module), list(_definitions(unit))
+    in_order, definitions = InOrder(reader, module), list(_definitions(unit, heat))
     compiled = {entity for it in definitions if not it.refusal and (entity := it.entries[0].entity)}
     finder = Finder(lifter, in_order.is_compilable, reader.is_relation, compiled)
     placed: dict[Entry, list[Insertion]] = {entry: [] for entry in unit.entries}
@@ -84,7 +88,7 @@ def compile_file(
     owners = {entry: it for it in definitions for entry in it.entries}
     reports = {entry: _unspecialized(unit, entry, why.ORDER_KEPT) for entry in owners}
     if level_of(options) is Level.NATIVE:
-        any_order = AnyOrder(reader, module)
+        any_order = AnyOrder(reader, module, guessing=heat is None)
         pure = _PureEntries(unit, any_order)
         results = optimize(pure, options.strategy, watched(any_order))
         for entry, report in zip(unit.entries, results, strict=True):
@@ -98,13 +102,12 @@ def compile_file(
                 reports[entry] = _unspecialized(unit, entry, refusal.reason)
     insertions = in_file(reader, placed)
     if not module.is_empty:
-        file = os.fsencode(os.path.basename(reader.source.path)).decode("latin-1")
-        top = Insertion(top_of(text), module.text(file), "block")
+        top = Insertion(top_of(text), module.text(profile.key(reader.source.path)), "block")
         insertions = [top, *_interleaved(sites, insertions, unit.entries)]
     return insertions, list(_with_extents(definitions, reports, unit.entries))
 
 
-def _definitions(unit: OcamlUnit) -> Iterator[_Definition]:
+def _definitions(unit: OcamlUnit, heat: Heat | None) -> Iterator[_Definition]:
     by_item: dict[int, list[Entry]] = {}
     for entry in unit.entries:
         by_item.setdefault(id(entry.item), []).append(entry)
@@ -118,6 +121,12 @@ def _definitions(unit: OcamlUnit) -> Iterator[_Definition]:
                 unit.admit(definition.entries[0])
             except why.Refusal as refusal:
                 definition.refusal = refusal.reason
+            else:
+                names = [it.name for it in definition.entries]
+                text = value.span.source.text[value.span.start : value.span.end]
+                is_asked_for = unit.is_asked_for(definition.entries[0])
+                if heat and not (is_asked_for or heat.compiles(names, text)):
+                    definition.refusal = why.COLD
             yield definition
 
 

@@ -12,6 +12,7 @@ from ..files.markers import Insertion
 from ..files.source import Source
 from ..frontend.ocaml.reader import Reader
 from .advice import advice
+from .heat import Heat
 from .options import Options, level_of, reading
 from .report import EntryReport, Report
 
@@ -25,12 +26,12 @@ def read(source: Source, options: Options) -> Reader:
 
 
 @deep
-def plan(source: Source, options: Options) -> tuple[list[Insertion], Report]:
+def plan(source: Source, options: Options, heat: Heat | None) -> tuple[list[Insertion], Report]:
     """What to insert into `source`."""
     reader = read(source, options)
     # Native code also takes over goals that stand in no entry.
     wanted = reader.entries or reader.goals or level_of(options).is_compiled
-    insertions, entries = rewrite(reader, options) if wanted else ([], [])
+    insertions, entries = rewrite(reader, options, heat) if wanted else ([], [])
     project = reader.project
     return insertions, Report(
         entries=tuple(entries),
@@ -45,19 +46,22 @@ def plan(source: Source, options: Options) -> tuple[list[Insertion], Report]:
 def rewrite(
     reader: Reader,
     options: Options,
+    heat: Heat | None,
     watched: Callable[[Backend[Entry]], Backend[Entry]] = lambda backend: backend,
 ) -> tuple[list[Insertion], list[EntryReport]]:
     """The specializer's results reach the back end through `watched`."""
     # Imported here, because a build runs us on files with no relations too.
     from ..backend.ocanren.writer import OcanrenWriter
+    from .directions import hot_entries
     from .ocaml_unit import OcamlUnit
     from .pipeline import optimize
 
-    unit = OcamlUnit(reader, options.only, options.skip, options.samples)
+    hot = hot_entries(reader, options, heat) if heat else None
+    unit = OcamlUnit(reader, options.only, options.skip, options.samples, hot)
     if level_of(options).is_compiled:
         from .native import compile_file
 
-        return compile_file(unit, options, watched)
+        return compile_file(unit, options, heat, watched)
     backend = OcanrenWriter(reader)
     reports = list(optimize(unit, options.strategy, watched(backend)))
     return backend.insertions(), reports

@@ -24,12 +24,19 @@ SKIP_ATTRIBUTE = "ocanren_pd.skip"
 
 class OcamlUnit:
     def __init__(
-        self, reader: Reader, only: Sequence[str], skip: Sequence[str], samples: Sequence[str]
+        self,
+        reader: Reader,
+        only: Sequence[str],
+        skip: Sequence[str],
+        samples: Sequence[str],
+        hot: Container[Entry] | None = None,
     ) -> None:
+        """With a profile, only the `hot` entries are specialized."""
         self.reader, self.only, self.skip = reader, only, skip
         self.entries = reader.entries + reader.goals
+        self._hot = hot
         self._usage = Usage(
-            reader, samples, lambda it: not only or _is_named(it, only) or it in reader.goals
+            reader, samples, lambda it: self._is_chosen(it) and not self._is_cold(it)
         )
         program = reader.program
         self._impure = impure_relations(program)
@@ -69,6 +76,8 @@ class OcamlUnit:
     def admit_reordering(self, entry: Entry) -> None:
         """Raise `Refusal` unless the entry was read, and may give its answers in another order."""
         self.admit(entry)
+        if self._is_cold(entry):
+            raise why.Refusal(why.COLD)
         if self.reader.occurs_check_off:
             raise why.Refusal(why.NO_OCCURS_CHECK)
         if entry.definition is None:
@@ -80,13 +89,22 @@ class OcamlUnit:
         """Raise `Refusal` if no back end may touch the entry."""
         if self._is_skipped(entry):
             raise why.Refusal(why.SKIPPED)
-        is_goal = any(entry is it for it in self.reader.goals)
-        if self.only and not (is_goal or _is_named(entry, self.only)):
+        if not self._is_chosen(entry):
             raise why.Refusal(why.NOT_NAMED)
         if obstacle := self.reader.project.obstacle:
             raise why.Refusal(why.BUILD.of(obstacle))
         if self.reader.uses_minikanren:
             raise why.Refusal(why.MINIKANREN)
+
+    def is_asked_for(self, entry: Entry) -> bool:
+        """Whether `--goal` or `--only` names it, which counts for more than a profile."""
+        return entry in self.reader.goals or _is_named(entry, self.only)
+
+    def _is_chosen(self, entry: Entry) -> bool:
+        return not self.only or self.is_asked_for(entry)
+
+    def _is_cold(self, entry: Entry) -> bool:
+        return not (self._hot is None or entry in self._hot or self.is_asked_for(entry))
 
     def _is_skipped(self, entry: Entry) -> bool:
         binding = entry.owner.binding if entry.owner else None

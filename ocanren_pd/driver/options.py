@@ -30,6 +30,7 @@ class Options:
     native: bool = False  # compile to OCaml functions, behind the same OCanren interface
     keep_order: bool = False  # native, with the answers in the order that they had
     modes: Sequence[str] = ()  # directions to compile for, such as "evalo in in out"
+    profile: str | PathLike[str] | None = None  # what ran in a real run; the rest is left alone
     then: str | None = None  # the command that `pp` passes the result through
 
     def __post_init__(self) -> None:

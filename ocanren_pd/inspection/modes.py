@@ -24,7 +24,7 @@ def describe_modes(source: Source, options: Options, goal: str | None) -> list[s
     """A line for each direction: those of `options.modes`, or else the likely ones."""
     reader = read(source, options)
     unit = OcamlUnit(reader, (), (), ())
-    asked = asked_modes(unit, options)
+    asked = asked_modes(reader, options, None)
     entries = [reader.query(goal, "--goal")] if goal else [it for it in unit.entries if it.entity]
     names = [f".{it.name}" for it in entries if it in asked]
     for text in options.modes:

@@ -19,6 +19,7 @@ from ..core.goals import Program, Version, layered
 from ..core.notation import show, show_answer
 from ..core.recursion import deep
 from ..core.text import Level
+from ..driver.heat import heat_of
 from ..driver.ocaml import read, rewrite
 from ..driver.options import Options
 from ..driver.pipeline import Backend, optimize
@@ -92,7 +93,10 @@ def verify(source: Source, on_disk: str | None, options: Options, steps: int) ->
     @cache
     def today() -> tuple[str, dict[int, Version]]:
         versions: dict[int, Version] = {}
-        insertions, _ = rewrite(reader, options, lambda it: _Recorder(it, reader.program, versions))
+        heat, _ = heat_of(source, options)
+        insertions, _ = rewrite(
+            reader, options, heat, lambda it: _Recorder(it, reader.program, versions)
+        )
         return markers.insert(source.text, insertions), versions
 
     @cache

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ... import reasons as why
-from ...analysis.modes import IN, OUT
+from ...analysis.modes import ANY, IN, OUT
 from ...core.goals import Definition, Goal, Relation, Version, instantiate, size
 from ...core.terms import Term, Var
 from ...core.terms import replace as substituted
@@ -24,7 +24,7 @@ from ..ocaml.placing import following, inline, parameter_names, patterns
 from ..ocaml.spelling import Speller
 from ..templates import macros
 from .lessons import Lessons, spelled
-from .module import Module, Root, likely_modes
+from .module import Module, Root, likely_modes, string
 from .program import with_arguments
 
 _WORTH_A_RACE = 80  # nodes; a smaller goal without recursion is over before a second search starts
@@ -33,7 +33,9 @@ _WORTH_A_RACE = 80  # nodes; a smaller goal without recursion is over before a s
 class AnyOrder:
     target = replace(OCANREN, cost=native_cost)
 
-    def __init__(self, reader: Reader, module: Module) -> None:
+    def __init__(self, reader: Reader, module: Module, guessing: bool) -> None:
+        """Without `guessing`, an entry is compiled only in the directions that it is given."""
+        self._guessing = guessing
         self._reader, self._module, self._translator = reader, module, module.free
         self._lessons = Lessons(module.layout, module.free)
         self._results: dict[Entry, Version] = {}
@@ -73,13 +75,14 @@ class AnyOrder:
         values = [spelled(arg, speller, names).within(Level.PREFIX) for arg in args]
         relation = Relation(entry.name.split()[-1].split(".")[-1])
         translator.program[relation] = definition
-        functions = self._module.add_root(Root(relation, _directions(entry, args, modes)))
+        directions = _directions(entry, args, modes, self._guessing)
+        functions = self._module.add_root(Root(relation, directions))
         syntax, params = macros("glue.ml.j2"), patterns(entry, names)
         name = identifier(entry.entity.path[-1:]).text if entry.entity else syntax.query()
         quoted, labelled = entry.kind == "quoted query", entry.kind == "labelled query"
         params = [] if quoted else params
-        number = self._module.number(owner)
-        goal = syntax.race(number, lessons, *functions, values, " ".join([name, *params]))
+        number, label = self._module.number(owner), _label(entry, args)
+        goal = syntax.race(number, label, lessons, *functions, values, " ".join([name, *params]))
         text = self._reader.source.text
         if entry.entity:
             return [following(entry, syntax.shadow(name, params, goal), text)]
@@ -103,15 +106,24 @@ class AnyOrder:
         )
 
 
-def _directions(entry: Entry, args: Sequence[Term], given: Sequence[str]) -> list[str]:
+def _label(entry: Entry, args: Sequence[Term]) -> str:
+    """For a record of the run: which argument each parameter is, if any, and the entry's name."""
+    assert entry.definition
+    places = [str(args.index(it)) if it in args else "-" for it in entry.definition.params]
+    return string(f"{' '.join(places)}\t{entry.name}")
+
+
+def _directions(
+    entry: Entry, args: Sequence[Term], given: Sequence[str], guessing: bool
+) -> list[str]:
     """Plain OCaml values are likely to be ground, and a query's own variables are unknown."""
     assert entry.definition
     # Forward and backward go by the order in which the user has the parameters.
     params = [it for it in entry.definition.params if it in args]
     wanted = [dict(zip(entry.definition.params, mode, strict=True)) for mode in given]
-    if entry.kind in ("relation", "branch"):
+    if guessing and entry.kind in ("relation", "branch"):
         wanted += [dict(zip(params, mode, strict=True)) for mode in likely_modes(len(params))]
-    else:
+    elif guessing:
         wanted.append({var: IN if var in entry.outer else OUT for var in params})
     modes = ["".join(mode[it] if isinstance(it, Var) else IN for it in args) for mode in wanted]
-    return list(dict.fromkeys(modes))
+    return [it for it in dict.fromkeys(modes) if not it or set(it) != {ANY}]

@@ -95,12 +95,12 @@ class Module:
         deep = list(self._depth_first())
         constants = [self.layout.built(term) for term in self.layout.constants]
         used = {entry: index for index, entry in enumerate(dict.fromkeys(self._owners))}
-        entries = [_string(self._entries[it]) for it in used]
+        entries = [string(self._entries[it]) for it in used]
         owners, slots = [used[it] for it in self._owners], len(self.layout.slots)
         library = runtime(depth_first=bool(deep))
         syntax = macros("module.ml.j2")
         return str(
-            syntax.module(library, _string(file), entries, owners, slots, constants, fair, deep)
+            syntax.module(library, string(file), entries, owners, slots, constants, fair, deep)
         )
 
     def _start(self, root: Root, search: str) -> str:
@@ -158,7 +158,7 @@ class Module:
         return self.free.program[relation]
 
 
-def _string(text: str) -> str:
+def string(text: str) -> str:
     """An OCaml literal for bytes that are held as Latin-1."""
     plain = (
         it if it.isascii() and it.isprintable() and it not in '"\\' else f"\\{ord(it):03}"
