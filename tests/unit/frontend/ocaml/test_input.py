@@ -87,7 +87,7 @@ def test_a_quotation_is_read_as_camlp5_expands_it(toolchain: Toolchain, tmp_path
     (tmp_path / "x.ml").write_text(text)
     command = ["ocamlc", "-dsource", "-stop-after", "parsing", "-pp", toolchain.camlp5, "x.ml"]
     expanded = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-    short_opens = re.sub(r"let open (\w+) in ([\w ]+)", r"\1.(\2)", expanded.stderr)
+    short_opens = re.sub(r"\(let open (\w+) in ([\w ]+)\)", r"\1.(\2)", expanded.stderr)
     assert own(read(text)) == own(read(short_opens))
 
 
