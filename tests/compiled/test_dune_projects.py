@@ -3,12 +3,15 @@
 import json
 import re
 from dataclasses import replace
+from itertools import cycle
 
 import pytest
 
 from ocanren_pd import Options, specialize_file
+from ocanren_pd.driver.level import Level
 from ocanren_pd.files.sexp import Unknowable, holds, ordered_set, parse
 from tests.support.command import ocanren_pd, on_path, write
+from tests.support.dune_workspace import LEVELS
 
 
 def size(n):
@@ -103,7 +106,7 @@ def project(tmp_path):
         for file, text in files.items():
             write(tmp_path / name / file, text.replace("NAME", name).encode())
     write(tmp_path / "dune-project", b"(lang dune 2.9)")
-    top = f"(executable (name top) (libraries OCanren {' '.join(CASES)}))"
+    top = f"(executable (name top) (modes byte) (libraries OCanren {' '.join(CASES)}))"
     write(tmp_path / "dune", f"(env (_ (flags (:standard -rectypes)))) {top}".encode())
     relations = "; ".join(f"{name.capitalize()}.Main.r" for name in CASES)
     show = 'Stream.iter (Printf.printf "%d ") (run q r (fun r -> r#reify prj_exn))'
@@ -122,22 +125,35 @@ def specialize(file, **options):
     return specialize_file(file, Options(strategy="conspd", **options))
 
 
-def test_every_case_keeps_its_answer(project, toolchain):
-    def answers():
-        done = toolchain.dune(project, "exec", "./top.exe")
-        assert done.returncode == 0, done.stderr
-        return dict(zip(CASES, map(int, done.stdout.split()), strict=True))
+def answers(project, toolchain):
+    """As bytecode, which builds sooner. A fall-back from native code is an error."""
+    strict = replace(toolchain, env={**toolchain.env, "OCANREN_PD_RUNTIME": "strict"})
+    done = strict.dune(project, "exec", "./top.bc")
+    assert done.returncode == 0, done.stderr
+    return dict(zip(CASES, map(int, done.stdout.split()), strict=True))
 
+
+def test_every_case_keeps_its_answer(project, toolchain, long):
     expected = {name: answer for name, (answer, _, _) in CASES.items()}
-    assert answers() == expected
-    unfolded = {}
-    for name, (answer, _, _) in CASES.items():
-        file = project / name / "main.ml"
-        file.write_bytes(output := specialize(file).output)
-        unfolded[name] = bool(re.search(rf"!!\(?{answer}\b", generated(output)))
-    assert answers() == expected
-    assert unfolded == {name: it for name, (_, it, _) in CASES.items()}
-    built = specialize(project / "made_by_a_rule/main.ml", include=[project / "_build/default"])
+    assert answers(project, toolchain) == expected
+    files = {name: project / name / "main.ml" for name in CASES}
+    results = {
+        level: {name: specialize_file(file, options) for name, file in files.items()}
+        for level, options in LEVELS.items()
+    }
+    readable = results.pop(Level.READABLE)
+    for name, (answer, unfolded, _) in CASES.items():
+        found = re.search(rf"!!\(?{answer}\b", generated(readable[name].output))
+        assert bool(found) == unfolded, name
+        for compiled in results.values():
+            assert not unfolded or b"module Ocanren_pd" in compiled[name].output, name
+    # Each native file brings a runtime to compile, so the cases usually take the flags by turns.
+    by_turns = {name: it[name] for name, it in zip(CASES, cycle(results.values()))}
+    for rewritten in [readable, *(results.values() if long else [by_turns])]:
+        for name, result in rewritten.items():
+            files[name].write_bytes(result.output)
+        assert answers(project, toolchain) == expected
+    built = specialize(files["made_by_a_rule"], include=[project / "_build/default"])
     assert "!!12" in generated(built.output)
 
 
@@ -188,12 +204,14 @@ def test_qualified_subfolders_are_modules(project):
         assert "!!11" in generated(specialize(file).output)
 
 
-def test_a_build_action_is_told_which_dune_files_to_declare(project, toolchain):
+@pytest.mark.parametrize("level", Level)
+def test_a_build_action_is_told_which_dune_files_to_declare(project, toolchain, level):
     tools, folder = replace(toolchain, env=on_path(toolchain.env)), project / "env_open"
     stanzas = (folder / "dune").read_text()
 
     def report(*files):
-        run = "(run ocanren-pd specialize %{dep:main.ml} --report json --read-all %{deps})"
+        flags = " ".join([*level.flags, "--report json --read-all %{deps}"])
+        run = f"(run ocanren-pd specialize %{{dep:main.ml}} {flags})"
         rule = f"(rule (deps {' '.join(files)}) (action (with-stdout-to report {run})))"
         (folder / "dune").write_text(stanzas + rule)
         done = tools.dune(project, "build", "--sandbox=copy", "env_open/report")
