@@ -1,5 +1,6 @@
 """The comparison of random files notices each kind of fault, and only faults."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from ocanren_pd import Options, Report, Result
 from tests.random.files import batch
 from tests.random.files.batch import Compiler, check
-from tests.random.files.files import generate
+from tests.random.files.files import CAMLP5, generate
 from tests.random.files.shrink import shrink
 from tests.random.files.text import piece, render
 from tests.random.files.transcript import compare
@@ -86,6 +87,17 @@ def test_one_more_costly_value_shows_among_many():
 
 def test_a_seed_fixes_the_file():
     assert generate(7) == generate(7) != generate(8)
+
+
+def test_only_a_file_for_camlp5_has_quotations():
+    for seed in range(12):
+        assert "ocanren {" not in generate(seed, camlp5=False)
+    marked = [text for text in map(generate, range(12)) if "ocanren {" in text]
+    assert marked and all(CAMLP5 in text for text in marked)
+
+
+def test_some_files_pass_arguments_by_name():
+    assert any(re.search(r"\(fun q\d+ ->\s+\(fresh", render(generate(it))) for it in range(30))
 
 
 def test_shrinking_drops_items_and_lifts_the_goal_that_matters():

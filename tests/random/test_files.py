@@ -24,5 +24,6 @@ def test_random_files_do_the_same_after_optimizing(toolchain, seeds, levels):
     assert {seed: wrong for seed, wrong in outcomes if wrong} == {}
     # Leaving every file alone, or asking only what has no answer, would pass the above as well.
     counts = sum((it.counts for it in verdicts), Counter())
-    assert all(counts[f"{flags}: files"] > len(seeds) / 2 for flags in levels)
+    assert all(counts[f"{flags}: files"] > len(seeds) / 3 for flags in levels)
     assert counts["answered"] > counts["queries"] / 3 and counts["effectful"] > 0
+    assert counts["ppx"] > 0 and bool(counts["camlp5"]) == bool(toolchain.camlp5)

@@ -9,18 +9,20 @@ import traceback
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 
 from ocanren_pd import Options, specialize_file
-from tests.support.toolchain import Outcome, Toolchain, ToolchainError
+from tests.support.toolchain import NO_CAMLP5, Outcome, Toolchain, ToolchainError
 
-from .files import PROGRAM, QUERIES
+from .files import CAMLP5, PROGRAM, QUERIES, generate
 from .transcript import NATIVE_START_UP, Fault, compare, parse
 
 PROBE = Path(__file__).with_name("probe.ml")
 # The flags of dune's default profile. Calling the compiler ourselves costs far less per file.
 WARNINGS = "@1..3@5..28@30..39@43@46..47@49..57@61..62@67@69-40-41-42-44-45-48-58-59-60-66-70"
 FLAGS = ["-w", WARNINGS, "-strict-sequence", "-strict-formats", "-rectypes", "-package", "OCanren"]
+LAZY_COLLECTOR = "o=1000,i=8M"  # for the compiler alone, which it saves a quarter of its time
 CPU_SECONDS = 10  # for one executable; a whole batch needs about one
 
 Files = Mapping[str, str]  # by name, in the order of linking, with the client last
@@ -38,6 +40,10 @@ class Compiler:
     toolchain: Toolchain
     native: bool = False
 
+    def generate(self, seed: int) -> str:
+        """That seed's file, in a syntax that this toolchain has."""
+        return generate(seed, camlp5=bool(self.toolchain.camlp5))
+
     def run(self, programs: Mapping[int, Files], folder: Path) -> dict[int, Outcome]:
         """What each program prints. One that does not compile or crashes stops no other."""
         folder.mkdir()
@@ -48,9 +54,13 @@ class Compiler:
         if error := self._call(folder, "-c", PROBE.name):
             raise ToolchainError(f"cannot compile {PROBE}:\n{error}")
         outcomes: dict[int, Outcome] = {}
-        self._compile({n: list(it)[:-1] for n, it in programs.items()}, folder, outcomes, True)
+        by_preprocessor: dict[str, dict[int, list[str]]] = {}
+        for number, files in programs.items():
+            by_preprocessor.setdefault(self._preprocessor(files), {})[number] = list(files)[:-1]
+        for command, sources in by_preprocessor.items():
+            self._compile(sources, folder, outcomes, "-pp", command)
         clients = {n: list(it)[-1:] for n, it in programs.items() if n not in outcomes}
-        self._compile(clients, folder, outcomes, False)
+        self._compile(clients, folder, outcomes)
         while rest := [number for number in programs if number not in outcomes]:
             names = [PROBE.name, *(name for number in rest for name in programs[number])]
             if error := self._call(folder, "-linkpkg", *map(self._object, names), "-o", "all.exe"):
@@ -72,12 +82,18 @@ class Compiler:
                 outcomes[rest[len(finished)]] = Outcome(unfinished, error)
         return outcomes
 
+    def _preprocessor(self, files: Files) -> str:
+        if _syntax(files) == "ppx":
+            return "pp_fresh -dump-ast"
+        if camlp5 := self.toolchain.camlp5:
+            return camlp5
+        raise ToolchainError(f"cannot compile a file for camlp5: {NO_CAMLP5}")
+
     def _compile(
-        self, sources: dict[int, list[str]], folder: Path, failed: dict[int, Outcome], ppx: bool
+        self, sources: dict[int, list[str]], folder: Path, failed: dict[int, Outcome], *flags: str
     ) -> None:
-        flags = ["-c", *(["-pp", "pp_fresh -dump-ast"] if ppx else [])]
         while sources:
-            error = self._call(folder, *flags, *(name for it in sources.values() for name in it))
+            error = self._call(folder, "-c", *flags, *chain(*sources.values()))
             for number, names in list(sources.items()):
                 del sources[number]
                 if not (folder / self._object(names[-1])).exists():
@@ -89,10 +105,15 @@ class Compiler:
 
     def _call(self, folder: Path, *args: str) -> str | None:
         command = ["ocamlfind", "ocamlopt" if self.native else "ocamlc", *FLAGS, *args]
+        env = {**self.toolchain.env, "OCAMLRUNPARAM": LAZY_COLLECTOR}
         done = subprocess.run(
-            command, cwd=folder, env=self.toolchain.env, capture_output=True, text=True, check=False
+            command, cwd=folder, env=env, capture_output=True, text=True, check=False
         )
         return re.sub(r"findlib: .*\n", "", done.stderr) if done.returncode else None
+
+
+def _syntax(files: Files) -> str:
+    return "camlp5" if any(CAMLP5 in text for text in files.values()) else "ppx"
 
 
 def _limit() -> None:
@@ -111,6 +132,7 @@ def check(
         for number, outcome in before.items():
             verdicts[number].unusable = outcome.error
             verdicts[number].counts.update(_activity(outcome.output))
+            verdicts[number].counts[_syntax(programs[number])] += 1
         for index, (name, chosen) in enumerate(options.items()):
             changed = {}
             for number, files in programs.items():
@@ -142,7 +164,8 @@ def _optimize(files: Files, folder: Path, name: str, options: Options, verdict: 
     *sources, _ = files
     output, entries = dict(files), []
     for index, source in enumerate(sources):
-        reading = replace(options, syntax="ppx", read=[folder / it for it in sources[:index]])
+        read = [folder / it for it in sources[:index]]
+        reading = replace(options, syntax=_syntax(files), read=read)
         try:
             result = specialize_file(folder / source, reading)
         except Exception:  # a refusal is a fault as well, since the file compiles

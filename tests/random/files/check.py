@@ -11,7 +11,6 @@ from pathlib import Path
 
 from ocanren_pd import Options
 from tests.random.files.batch import Compiler, Verdict, check
-from tests.random.files.files import generate
 from tests.random.files.shrink import shrink
 from tests.random.files.text import render
 from tests.support.toolchain import ToolchainError, find_toolchain
@@ -28,16 +27,16 @@ def options_of(flags: str) -> Options:
 
 
 def check_seeds(seeds: range, options: Mapping[str, Options], compiler: Compiler) -> list[Verdict]:
-    return check([render(generate(seed)) for seed in seeds], options, compiler)
+    return check([render(compiler.generate(seed)) for seed in seeds], options, compiler)
 
 
 def main() -> int:
     args = _arguments()
+    compiler = Compiler(find_toolchain(), args.ocamlopt)
     if args.show:
-        print(render(generate(args.seed)), end="")
+        print(render(compiler.generate(args.seed)), end="")
         return 0
     options = {flags: options_of(flags) for flags in args.flags or ["--strategy conspd"]}
-    compiler = Compiler(find_toolchain(), args.ocamlopt)
     print(f"On {compiler.toolchain}")
     counts, kinds, files = Counter(), Counter(), 0
     for source, verdict in _verdicts(args, options, compiler):
@@ -52,9 +51,8 @@ def main() -> int:
             if not args.files:
                 trials = args.trials if kinds[fault.kind] <= args.shrink else 0
                 _save(source, fault, {flags: options[flags]}, compiler, trials, args.out)
-    print(
-        f"{files} files, {counts['queries']} queries: {counts['answered']} with answers,", end=" "
-    )
+    print(f"{files} files, {counts['camlp5']} of them for camlp5;", end=" ")
+    print(f"{counts['queries']} queries: {counts['answered']} with answers,", end=" ")
     print(f"{counts['effectful']} with effects, {counts['raising']} that raise")
     for flags in options:
         rewritten = f"{counts[f'{flags}: rewritten']} of {counts[f'{flags}: entries']} entries"
@@ -86,7 +84,8 @@ def _save(seed, fault, options, compiler, trials: int, folder: Path) -> None:
             found.append(now)
         return found[-1] is now
 
-    text = shrink(generate(seed), fails, trials) if trials else render(generate(seed))
+    marked = compiler.generate(seed)
+    text = shrink(marked, fails, trials) if trials else render(marked)
     # OCaml reads quotes and brackets inside a comment too.
     detail = " ".join(found[-1].detail.translate(dict.fromkeys(b"\"'*{", " ")).split())[-300:]
     path = folder / f"{fault.kind}-{seed}{flags.replace(' ', '-').replace('--', '-')}.ml"

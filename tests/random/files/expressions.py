@@ -16,6 +16,7 @@ from .model import (
     Path,
     Type,
     Value,
+    by_name,
     function,
     sized,
 )
@@ -63,7 +64,7 @@ def least_of(type: Type) -> str | None:
 
 def binder(at: Place, value: Value, annotate: bool = False) -> str:
     """The pattern for `value`. Call it after writing all the code that may use the value."""
-    name = value.name if value.used else f"_{value.name}"
+    name = value.binder
     # Without its type, a record's field or the order of labels would be inferred otherwise.
     needed = value.type.name == "config" or any(param.label for param in value.type.params)
     return (
@@ -105,7 +106,8 @@ def signature(at: Place, result: Type = GOAL) -> Type:
             kind = "?" if param == INT and at.chance(0.5) else "~"
             params[i] = replace(param, label=f"{kind}opt{i}")
     if result == GOAL or result.logic:
-        params += [at.term_type() for _ in range(at.between(1, 3 if result == GOAL else 1))]
+        terms = [at.term_type() for _ in range(at.between(1, 3 if result == GOAL else 1))]
+        params += [by_name(it) if at.has("by_name", 0.7) else it for it in terms[:-1]] + terms[-1:]
     else:
         params.append(at.pick([INT, INT, UNIT]))
     return function(*params, result)
@@ -131,6 +133,7 @@ def recursive(at: Place, name: str) -> tuple[Value, Callable[[Place, str], str]]
     """A relation whose first term has a known spine, or whose first parameter counts down."""
     spines = [sized(type) for type in at.usual if type.name in ("list", "nat", "tree")]
     first = at.pick([*spines, INT] if at.has("plain") or not spines else spines)
+    first = by_name(first) if first.sized and at.has("by_name", 0.7) else first
     type = function(first, *(replace(arg, label="") for arg in signature(at).args))
 
     def again(inner: Place, smaller: str | None) -> str:
@@ -196,7 +199,9 @@ def library_call(at: Place, type: Type) -> str | None:
 
 
 @form(10, types="->", leaf=True)
-def lambda_(at: Place, type: Type) -> str:
+def lambda_(at: Place, type: Type) -> str | None:
+    if type.sized:
+        return None
     patterns, body = definition(replace(at, depth=max(at.depth, min(at.depth + 1, 1))), type)
     return group(f"fun {' '.join(patterns)} ->", body)
 
@@ -226,7 +231,7 @@ def let(at: Place, type: Type) -> str:
         found = expression(replace(at, depth=1 if type.result == GOAL else at.depth), kind), kind
     bound, [value] = found[0], at.variables([found[1]])
     inner = replace(at, depth=at.depth + (type == GOAL and at.chance(0.7))).seeing(value)
-    body = (lambda_ if type.params else expression)(inner, type)
+    body = (lambda_ if type.params and not type.sized else expression)(inner, type)
     pattern = binder(at, value)
     if at.chance(0.15):
         return group(f"(fun {pattern} ->", f"{body})", bound)

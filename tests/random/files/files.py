@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from . import data, goals, library, place
+from . import data, goals, library, place, quotations  # noqa: F401  (it registers a form)
 from .expressions import (
     arguments,
     definition,
@@ -37,6 +37,7 @@ from .place import Place
 from .text import group, indent, listed, piece, spaced
 
 PROGRAM, QUERIES = "(* program *)\n", "(* queries *)\n"
+CAMLP5 = "(* camlp5 *)\n"  # in each file that is for camlp5, and not for the ppx
 
 
 @dataclass(slots=True)
@@ -65,14 +66,18 @@ class Structure:
         return "".join(lines)
 
 
-def generate(seed: int) -> str:
-    """The sibling if there is one, `PROGRAM`, the file, `QUERIES` and the client, with marks."""
-    top = place.start(seed)
-    at, before = replace(top, features=top.features | {"ppx"}), ""
+def generate(seed: int, camlp5: bool = True) -> str:
+    """The sibling if there is one, `PROGRAM`, the file, `QUERIES` and the client, with marks.
+
+    Without `camlp5`, a seed that would use it gives a file for the ppx.
+    """
+    top = place.start(seed) if camlp5 else place.start(seed).without("camlp5")
+    at, before = replace(top, features=top.features | {"fresh"}), ""
+    mark = CAMLP5 if "camlp5" in at.features else ""
     if at.has("sibling"):
         sibling = _header(at)
         _fill(sibling, at.between(1, 2))
-        at, before = at.bind({"Sibling": Module(sibling.exports)}), sibling.text() + PROGRAM
+        at, before = at.bind({"Sibling": Module(sibling.exports)}), mark + sibling.text() + PROGRAM
     file = _header(at)
     if at.has("sibling", 0.5):
         file.add("open! Sibling")
@@ -81,7 +86,7 @@ def generate(seed: int) -> str:
     if at.chance(0.3):
         wanted = _relations(file.at.paths)
         file.add(_query(file.at, at.pick(wanted), "inside") if wanted else "")
-    return f"{before}{file.text()}{QUERIES}{_client(top, file)}"
+    return f"{before}{mark}{file.text()}{QUERIES}{_client(top, file)}"
 
 
 def _header(at: Place) -> Structure:
@@ -285,6 +290,7 @@ def _query(at: Place, path: Path, label: str, endless: bool = False) -> str:
     if endless:
         params = tuple(replace(param, sized=False) for param in params)
     types = [replace(it, sized=False) for it in params if it.logic] or [at.term_type()]
+    types += [it.params[0] for it in params if it.by_name]
     unknowns = [Value(f"v{at.serial()}", type, used=1) for type in types]
     at, spare = replace(at, depth=0).seeing(*unknowns), iter(unknowns)
     args = []
@@ -314,7 +320,7 @@ def _query(at: Place, path: Path, label: str, endless: bool = False) -> str:
 
 def _client(top: Place, file: Structure) -> str:
     """It passes the file only its own functions, as the optimizer cannot see this use."""
-    at = replace(top, home="Program.").without("opens", "shadowing", "modules", "costly")
+    at = replace(top, home="Program.").without("opens", "shadowing", "modules", "costly", "camlp5")
     at = at.bind(library.OCANREN.members).bind(library.OCANREN.members["Std"].members)
     exported = Binding("Program", Module(file.exports)).paths
     state = usable(at.bind({"Program": Module(file.exports)}), lambda it: True)

@@ -4,9 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from . import data
-from .expressions import arguments, binder, expression, form, parameters, recent, recursive, usable
+from .expressions import (
+    arguments,
+    binder,
+    expression,
+    form,
+    instance,
+    parameters,
+    recent,
+    recursive,
+    usable,
+)
 from .library import RELATIONS
-from .model import GOAL, INT, INT_TERM, NAME, Type, Value
+from .model import GOAL, INT, INT_TERM, NAME, Type, Value, by_name, sized
 from .place import Place
 from .text import group, listed, spaced
 
@@ -42,12 +52,25 @@ def both(at: Place, parts: Sequence[str]) -> str:
     return at.call("&&&", both(at, parts[:-1]), parts[-1])
 
 
+def _has_fresh(inner: Place) -> bool:
+    """Camlp5 joins the goals of a `fresh` with whatever `conj` is under its variables."""
+    return "fresh" in inner.features and (
+        "camlp5" not in inner.features or inner.means("conj", "&&&")
+    )
+
+
+def _fresh(values: Sequence[Value], parts: Sequence[str]) -> str:
+    return spaced(f"fresh ({' '.join(it.binder for it in values)})", *(f"({it})" for it in parts))
+
+
 def introduce(at: Place, values: Sequence[Value], parts: Sequence[str], delayed: bool) -> str:
     """`parts` under new variables. They were written in a scope that has those variables."""
-    if "ppx" in at.features and (delayed or at.chance(0.7)):
-        names = " ".join(value.name if value.used else f"_{value.name}" for value in values)
-        return group(f"fresh ({names})", *(f"({part})" for part in parts))
     inner = at.seeing(*values)
+    if at.has("camlp5", 0.25):
+        body = " & ".join(inner.escaped(part, GOAL) for part in parts)
+        return group(f"ocanren {{ fresh {', '.join(it.binder for it in values)} in", body, "}")
+    if _has_fresh(inner) and (delayed or at.chance(0.7)):
+        return f"({_fresh(values, parts)})"
     body = both(inner, parts)
     if delayed:
         body = inner.call("delay", group("fun () ->", body))
@@ -124,10 +147,61 @@ def fresh(at: Place, _: Type) -> str:
     return introduce(at, values, goals(at.seeing(*values), 2, 3), delayed=False)
 
 
+@form(2, "fresh", "goal")
+def bare_fresh(at: Place, type: Type) -> str | None:
+    """Without parentheses. Between operators, camlp5 and the ppx group it differently."""
+    values = at.variables([at.term_type()])
+    inner, operators = at.seeing(*values), [at.pick(["&&&", "|||"]) for _ in range(2)]
+    if not _has_fresh(inner) or not all(at.means(it, "&&&", "|||") for it in operators):
+        return None
+    middle = _fresh(values, goals(inner, 1, 2))
+    if at.chance(0.3):
+        return at.call("conde", listed([middle, expression(at, type)]))
+    first, last = goals(at, 2, 2)
+    return group(first, f"{operators[0]} {middle}", f"{operators[1]} {last}")
+
+
+@form(14, "by_name", "goal", leaf=True)
+def force(at: Place, _: Type) -> str | None:
+    """Run an argument that was passed by name, and go on with its value."""
+    if at.depth < -1 or not (paths := usable(at, lambda it: it.by_name)):
+        return None
+    path = recent(at, paths)
+    [value] = at.variables(instance(at, path.target).params, but=path.names)
+    value.used += 1
+    parts = [group(path.use(), value.name), *goals(at.seeing(value), 1, 2)]
+    return introduce(at, [value], parts, delayed=False)
+
+
+def passed(at: Place, term: str) -> str:
+    """`term` by name."""
+    if at.chance(0.3):
+        return group(at.call("===", faithful=True), term)
+    result = f"q{at.serial()}"
+    return group(f"fun {result} ->", at.call("===", *at.shuffled([term, result]), faithful=True))
+
+
+@form(30, types="->", leaf=True)
+def argument_by_name(at: Place, type: Type) -> str | None:
+    if not (type.sized or (type.by_name and at.has("by_name"))):
+        return None
+    term = replace(type.params[0], sized=type.sized)
+    if term.name not in ("list", "nat") or at.depth < -3 or at.chance(0.5):
+        return passed(at, expression(at, term))
+    # A constructor: a cell behind a `fresh`, whose fields are passed by name in turn.
+    fields = [*term.args, term]
+    values = [Value(f"q{at.serial()}", it, used=1) for it in fields]
+    result = f"q{at.serial()}"
+    cell = at.call("%" if term.args else "s", *(it.name for it in values), faithful=True)
+    parts = [at.call("===", result, cell, faithful=True)]
+    parts += [group(expression(at, by_name(it.type)), it.name) for it in values]
+    return group(f"fun {result} ->", introduce(at, values, parts, delayed=False))
+
+
 @form(1.5, types="goal")
 def deferred(at: Place, type: Type) -> str:
     goal = expression(at, type)
-    if at.has("ppx", 0.6):
+    if at.has("fresh", 0.6):
         return group("defer", f"({goal})")
     return at.call("delay", group("fun () ->", goal))
 
@@ -179,10 +253,19 @@ def recursion(at: Place, type: Type, again: Callable[[Place, str], str], own: Se
         body = group(
             f"match {first.name} with", f"| 1 | 2 | 3 -> {join}", "| _ ->", *goals(at, 1, 1)
         )
+    elif first.type.by_name:
+        [value] = at.variables([sized(first.type.params[0])], but=[*own, first.name])
+        value.used += 1
+        cases = _cases(at.seeing(value), value, lambda to, it: again(to, passed(to, it)), own)
+        body = introduce(at, [value], [group(first.name, value.name), cases], delayed=True)
     else:
-        cases = [_base(at, first), _step(at, first, again, own)]
-        body = at.call("conde", listed(at.shuffled(cases)), faithful=True)
+        body = _cases(at, first, again, own)
     return spaced(f"{' '.join(parameters(at, type, values, annotate=True))} =", body)
+
+
+def _cases(at: Place, first: Value, again: Callable[[Place, str], str], own: Sequence[str]) -> str:
+    cases = [_base(at, first), _step(at, first, again, own)]
+    return at.call("conde", listed(at.shuffled(cases)), faithful=True)
 
 
 def _base(at: Place, first: Value) -> str:

@@ -14,7 +14,7 @@ class Type:
     name: str
     args: tuple[Type, ...] = ()
     label: str = ""  # of a parameter: "~name" or "?name"
-    sized: bool = False  # a term with a known spine, so that recursion on it ends
+    sized: bool = False  # a term with a known spine, or one by name, so that recursion on it ends
 
     @property
     def params(self) -> tuple[Type, ...]:
@@ -27,6 +27,12 @@ class Type:
     @property
     def logic(self) -> bool:
         return self.name in ("term", "nat", "list", "option", "pair", "tree", "entry", "box", "any")
+
+    @property
+    def by_name(self) -> bool:
+        """A goal that waits for a term. noCanren passes each argument as one."""
+        plain = len(self.params) == 1 and not self.params[0].label
+        return plain and self.params[0].logic and self.result == GOAL
 
     def mentions(self, name: str) -> bool:
         return self.name == name or any(arg.mentions(name) for arg in self.args)
@@ -48,6 +54,10 @@ def function(*args: Type) -> Type:
 
 def sized(term: Type) -> Type:
     return replace(term, sized=True)
+
+
+def by_name(term: Type) -> Type:
+    return Type("->", (replace(term, sized=False), GOAL), sized=term.sized)
 
 
 GOAL, UNIT, INT, BOOL, FLOAT, NAME = map(Type, ("goal", "unit", "int", "bool", "float", "string"))
@@ -93,6 +103,11 @@ class Value:
     local: bool = False  # a parameter, or bound inside an expression
     generic: bool = False  # each use picks a type for ANY
     used: int = 0  # how often
+
+    @property
+    def binder(self) -> str:
+        """Its name where it is bound. OCaml warns of an unused one without an underscore."""
+        return self.name if self.used else f"_{self.name}"
 
 
 @dataclass(eq=False, slots=True)

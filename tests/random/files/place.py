@@ -36,7 +36,7 @@ from .model import (
     is_operator,
     spelled,
 )
-from .text import group
+from .text import group, render
 
 T = TypeVar("T")
 
@@ -44,8 +44,11 @@ T = TypeVar("T")
 FEATURES = (  # noqa: SIM905
     "plain effects supplies exceptions costly shadowing opens modules functors annotations "
     "attributes records labels higher_order generic types disequalities commits observers "
-    "wildcards floats sibling"
+    "wildcards floats sibling by_name camlp5"
 ).split()
+# In `!( )`, camlp5 injects each constructor and tuple that it reaches through applications.
+_INJECTED = re.compile(r"[A-Z]\w*\b(?!\.)|\(\)|[,\[]|true|false|ocanren")
+_NO_APPLICATION = re.compile(r"\((let|fun|if|match|try|fresh|defer)\s")
 
 
 @dataclass(slots=True)
@@ -124,6 +127,16 @@ class Place:
         """Apply whatever plays `role` here: the library's function, or the file's version of it."""
         paths = self.values(lambda it: it.role == role and it.faithful >= faithful)
         return self.apply(self.prefer_short(paths), *args)
+
+    def means(self, name: str, *roles: str) -> bool:
+        """Whether that name, unqualified, plays one of the roles here."""
+        target = self.scope[name].target
+        return isinstance(target, Value) and target.role in roles
+
+    def escaped(self, text: str, type: Type) -> str:
+        """Plain OCaml inside `ocanren { }`. An annotation keeps camlp5 from injecting it."""
+        exposed = _INJECTED.search(render(text)) and not _NO_APPLICATION.match(render(text))
+        return f"!({self.annotated(text, type) if exposed else text})"
 
     def annotated(self, text: str, type: Type) -> str:
         return f"({text} : {spelled(type, self.home)})"

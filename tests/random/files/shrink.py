@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from .files import PROGRAM, QUERIES
 from .text import pieces, render
 
 # Cutting code out leaves names unused, which is an error under dune's warnings.
@@ -10,7 +11,7 @@ LENIENT = '[@@@warning "-26-27-32-33-34-37-39"]\n'
 
 def shrink(text: str, fails: Callable[[str], bool], trials: int) -> str:
     """The smallest text found in that many trials for which `fails` still holds."""
-    lenient = LENIENT + text.replace(" *)\nopen", f" *)\n{LENIENT}open")
+    lenient = LENIENT + text.replace(PROGRAM, PROGRAM + LENIENT).replace(QUERIES, QUERIES + LENIENT)
     text = lenient if fails(render(lenient)) else text
     # What did not work once seldom works later, so each replacement is tried only once.
     tried: set[tuple[str, str]] = set()
