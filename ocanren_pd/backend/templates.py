@@ -20,22 +20,40 @@ def hang(text: str, width: int) -> str:
 
 
 @cache
-def runtime(depth_first: bool) -> str:
-    """The modules of the native runtime as one text, in the order of `modules.txt`."""
-    folder = _folder() / "runtime"
-    lines = (folder / "modules.txt").read_text(encoding="ascii").splitlines()
+def runtime(depth_first: bool, shared: str | None = None) -> str:
+    """The modules of the native runtime as one text, or their aliases in the library `shared`."""
+    syntax, modules = macros("module.ml.j2"), _runtime_modules()
+    wanted = [name for name, (search, _) in modules.items() if depth_first or search == "fair"]
+    if shared:
+        return "\n".join(syntax.alias(name, shared, _runtime_version()) for name in wanted)
+    sources = {name: [_bare(text) for text in modules[name][1]] for name in wanted}
+    sources["Version"][1] = syntax.version(_runtime_version())
+    return "\n".join(syntax.packed(name, *sources[name]) for name in wanted)
+
+
+def runtime_library() -> str:
+    """The one module of a library that holds the runtime for a whole project."""
+    return str(macros("module.ml.j2").library(runtime(True), _runtime_version()))
+
+
+@cache
+def _runtime_modules() -> dict[str, tuple[str, list[str]]]:
+    """In the order of `modules.txt`, each with its search, its interface and its implementation."""
+    home = folder() / "runtime"
+    lines = (home / "modules.txt").read_text(encoding="ascii").splitlines()
     listed = [line.split() for line in lines if line and not line.startswith("#")]
-    sources = {
-        name: [
-            _bare((folder / f"{name}{it}").read_text(encoding="ascii")) for it in (".mli", ".ml")
-        ]
-        for name, _ in listed
+    return {
+        name.capitalize(): (
+            search,
+            [(home / f"{name}{it}").read_text(encoding="ascii") for it in (".mli", ".ml")],
+        )
+        for name, search in listed
     }
-    syntax = macros("module.ml.j2")
-    digest = hashlib.sha256(repr(sources).encode()).hexdigest()
-    sources["version"][1] = syntax.version(digest[:_VERSION_DIGITS])
-    wanted = [name for name, search in listed if depth_first or search == "fair"]
-    return "\n".join(syntax.packed(name.capitalize(), *sources[name]) for name in wanted)
+
+
+@cache
+def _runtime_version() -> str:
+    return hashlib.sha256(repr(_runtime_modules()).encode()).hexdigest()[:_VERSION_DIGITS]
 
 
 def _bare(text: str) -> str:
@@ -45,7 +63,7 @@ def _bare(text: str) -> str:
     return "\n".join(line.strip() for line in text.splitlines() if line.strip())
 
 
-def _folder() -> Path:
+def folder() -> Path:
     """In a wheel the templates are inside the package, in a checkout beside it."""
     package = Path(__file__).resolve().parent.parent
     return (package if (package / "templates").is_dir() else package.parent) / "templates"
@@ -57,7 +75,7 @@ def macros(name: str) -> Any:
     import jinja2  # a file with no relations does not pay for this import
 
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_folder()),
+        loader=jinja2.FileSystemLoader(folder()),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

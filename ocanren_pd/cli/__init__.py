@@ -15,9 +15,22 @@ from contextlib import suppress
 from types import FrameType
 
 from .. import __version__
-from . import console, convert, explain, pp, progress, restore, run, specialize, verify
+from . import (
+    console,
+    convert,
+    dune_step,
+    explain,
+    init,
+    pp,
+    progress,
+    restore,
+    run,
+    specialize,
+    verify,
+)
 
 COMMANDS = {
+    "init": init,
     "specialize": specialize,
     "restore": restore,
     "pp": pp,
@@ -25,6 +38,7 @@ COMMANDS = {
     "verify": verify,
     "explain": explain,
     "convert": convert,
+    "dune-step": dune_step,
 }
 
 

@@ -64,7 +64,7 @@ def find(
 def apply(change: Change, args: argparse.Namespace) -> Change:
     """Write the change, or show it. The result has an error if that failed."""
     if change.differs and args.diff:
-        console.put(_diff(change))
+        console.put(diff(change))
     if change.differs and not (args.check or args.diff):
         try:
             if not os.path.isfile(change.path):
@@ -95,7 +95,7 @@ def _verb(args: argparse.Namespace) -> str:
     return "would rewrite" if args.check or args.diff else "rewrote"
 
 
-def _diff(change: Change) -> bytes:
+def diff(change: Change) -> bytes:
     """In the form that `patch -p0` takes, whatever the encoding and the newlines."""
     import difflib
 

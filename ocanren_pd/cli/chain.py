@@ -12,35 +12,46 @@ import shlex
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import Error, Location
 
 
-def preprocess(command: str, path: str, module: bytes) -> bytes:
-    """What `command path` would print if `path` held `module`."""
+def words(command: str) -> list[str]:
     try:
-        words = shlex.split(command)
+        found = shlex.split(command)
     except ValueError as error:
         raise Error(f"--then: {str(error).lower()}") from None
-    if not words:
+    if not found:
         raise Error("--then needs a command")
-    # The mirror has no parents, and dune spells an installed program `../install/...`.
-    words = [os.path.abspath(word) if word.startswith("../") else word for word in words]
-    if os.path.isfile(words[0]) and not shutil.which(words[0]):
-        words[0] = os.path.abspath(words[0])  # dune spells `%{dep:./pp5.exe}` without the `./`
+    return found
+
+
+def preprocess(command: Sequence[str], path: str, module: bytes) -> bytes:
+    """What `command`, which names `path`, would print if that held `module`."""
     name = Path("stdin.ml" if path == "-" else os.path.relpath(path))
     if name.parts[0] == os.pardir:
         name = Path(name.name)
+    at = max(index for index, word in enumerate(command) if word == path)
+    # The mirror has no parents, and dune spells an installed program `../install/...`.
+    words = [os.path.abspath(word) if word.startswith("../") else word for word in command]
+    words[at] = str(name)
+    if os.path.isfile(words[0]) and not shutil.which(words[0]):
+        words[0] = os.path.abspath(words[0])  # dune spells `%{dep:./pp5.exe}` without the `./`
+    with tempfile.TemporaryDirectory(prefix="ocanren-pd-") as mirror:
+        _link_all_but(name, Path(mirror))
+        Path(mirror, name).write_bytes(module)
+        return output(words, path, mirror)
+
+
+def output(command: Sequence[str], path: str, folder: str | None = None) -> bytes:
     try:
-        with tempfile.TemporaryDirectory(prefix="ocanren-pd-") as mirror:
-            _link_all_but(name, Path(mirror))
-            Path(mirror, name).write_bytes(module)
-            done = subprocess.run([*words, name], cwd=mirror, stdout=subprocess.PIPE, check=False)
+        done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, check=False)
     except OSError as error:
-        raise Error(f"--then: cannot run {words[0]}: {error.strerror}") from None
+        raise Error(f"--then: cannot run {command[0]}: {error.strerror}") from None
     if done.returncode:
-        raise Error(f"--then: {words[0]} ended with status {done.returncode}", Location(path))
+        raise Error(f"--then: {command[0]} ended with status {done.returncode}", Location(path))
     return done.stdout
 
 

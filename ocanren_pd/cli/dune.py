@@ -7,10 +7,12 @@ action reads none, and what is looked at here decides warnings and where the dec
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 from ..driver.report import Report
-from ..errors import Location
+from ..errors import Error, Location
+from ..files.dune_tree import absolute
 
 HOW_TO_DECLARE = "Name each with --read %{dep:helper.ml}, or pass --read-nothing."
 
@@ -95,3 +97,33 @@ def _in_sources(path: str) -> str | None:
     parts = os.path.relpath(path, build).split(os.sep)
     # The copy of the tree starts after CONTEXT/, or after .sandbox/ID/CONTEXT/.
     return os.path.join(sources, *parts[3 if parts[0] == ".sandbox" else 1 :])
+
+
+def source_folders() -> tuple[Path, Path]:
+    """In an action, the root of the workspace and the working folder, among the sources."""
+    if not (here := _in_sources(os.getcwd())):
+        raise Error("only dune 2.9 or later can run this, as a step of a build")
+    return absolute(os.environ["DUNE_SOURCEROOT"]), absolute(here)
+
+
+def in_project(name: str, module: str) -> str | None:
+    """The nearest file of this relative name, from the folder of `module` up."""
+    places = (folder / name for folder in Path(module).parents)
+    return next((str(it) for it in places if it.is_file()), None)
+
+
+def built(word: str) -> str:
+    """For an editor, which runs an action's command among the sources: the file that `word` is."""
+    if not os.path.isabs(word):
+        for root in reversed((Path.cwd(), *Path.cwd().parents)):
+            build = root / os.environ.get("DUNE_BUILD_DIR", "_build")
+            for context in (build / "default", *sorted(build.glob("[!.]*/"))):
+                if (context / word).is_file():
+                    return str(context / word)
+    return word
+
+
+def others(files: Iterable[str | os.PathLike[str]], module: str) -> tuple[str, ...]:
+    """One action serves every module of a stanza, the declared ones included."""
+    own = absolute(module).with_suffix("")
+    return tuple(os.fspath(it) for it in files if absolute(it).with_suffix("") != own)

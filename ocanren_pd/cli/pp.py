@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 from dataclasses import replace
 
 from ..driver.api import additions
@@ -16,7 +15,12 @@ SUMMARY = "print a specialized module for the compiler, as a preprocessor"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("path", metavar="FILE", help="an .ml or .mli file, or - for standard input")
+    parser.add_argument(
+        "words",
+        nargs="+",
+        metavar="FILE",
+        help="an .ml or .mli file, or - for standard input; with --view, a command that names it",
+    )
     parser.add_argument(
         "--then",
         metavar="COMMAND",
@@ -25,30 +29,38 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--stdin-filename", default="-", metavar="FILE", help="the file that - stands for"
     )
+    parser.add_argument("--view", metavar="NAME", help="read what `init` has dune gather as NAME")
+    parser.add_argument(
+        "--needs", metavar="PROGRAM", help="with --view, where dune has the command's program"
+    )
     flags.add_specializing(parser)
     flags.add_reading(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    path = args.stdin_filename if args.path == "-" else args.path
+    if args.view is not None:
+        from . import pp_view
+
+        return pp_view.run(args)
+    if args.words[1:]:
+        raise Error("pp takes one file")
+    path = args.stdin_filename if args.words == ["-"] else args.words[0]
     args.read = args.read and [dune.from_project_root(it, path) for it in args.read]
     args.profile = args.profile and dune.from_project_root(args.profile, path)
     options = flags.options(args)
     if prolog.is_prolog(path):
         raise Error("pp is for OCaml files. Use `specialize` for Prolog.", Location(path))
     if options.read:
-        # One action serves every module of a library, the declared ones included.
-        module = os.path.splitext(os.path.abspath(path))[0]
-        others = [f for f in options.read if os.path.splitext(os.path.abspath(f))[0] != module]
-        options = replace(options, read=tuple(others))
-    source = from_bytes(console.read_input(args.path), path, args.force)
+        options = replace(options, read=dune.others(options.read, path))
+    source = from_bytes(console.read_input(args.words[0]), path, args.force)
     insertions, report = additions(source, options)
     for location, message in (*report.warnings, *dune.warnings(path, args.read, report)):
         console.warn(message, location)
     if args.then is None:
         console.put(preprocessed.with_directives(source, insertions))
     else:
-        from .chain import preprocess
+        from . import chain
 
-        console.put(preprocess(args.then, path, preprocessed.on_same_lines(source, insertions)))
+        module = preprocessed.on_same_lines(source, insertions)
+        console.put(chain.preprocess([*chain.words(args.then), path], path, module))
     return console.OK

@@ -102,7 +102,8 @@ def compile_file(
                 reports[entry] = _unspecialized(unit, entry, refusal.reason)
     insertions = in_file(reader, placed)
     if not module.is_empty:
-        top = Insertion(top_of(text), module.text(profile.key(reader.source.path)), "block")
+        code = module.text(profile.key(reader.source.path), options.runtime)
+        top = Insertion(top_of(text), code, "block")
         insertions = [top, *_interleaved(sites, insertions, unit.entries)]
     return insertions, list(_with_extents(definitions, reports, unit.entries))
 

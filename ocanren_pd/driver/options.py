@@ -32,6 +32,7 @@ class Options:
     modes: Sequence[str] = ()  # directions to compile for, such as "evalo in in out"
     profile: str | PathLike[str] | None = None  # what ran in a real run; the rest is left alone
     then: str | None = None  # the command that `pp` passes the result through
+    runtime: str | None = None  # the module of a library that holds the runtime, as `init` sets up
 
     def __post_init__(self) -> None:
         if level_of(self) is Level.KEEP_ORDER and self.strategy != "auto":

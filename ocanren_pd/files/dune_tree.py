@@ -7,13 +7,14 @@ All paths here are absolute.
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from .sexp import Sexp, Unknowable, atoms, holds, named, parse
 
 DESCRIPTIONS = ("dune", "dune-project", "dune-workspace")
+BOM = "\xef\xbb\xbf"
 
 
 class Listing(NamedTuple):
@@ -27,9 +28,19 @@ def absolute(path: str | os.PathLike[str]) -> Path:
 
 
 class DuneTree:
-    def __init__(self, declared: Iterable[str | os.PathLike[str]] | None = None) -> None:
-        """With `declared`, no other file exists."""
+    def __init__(
+        self,
+        declared: Iterable[str | os.PathLike[str]] | None = None,
+        root: Path | None = None,
+        texts: Mapping[Path, str] | None = None,
+    ) -> None:
+        """With `declared`, no other file exists. `root` is as dune's `--root`.
+
+        The files in `texts` are taken to hold those, whatever is on disk.
+        """
         self.declared = None if declared is None else sorted(set(map(absolute, declared)))
+        self.root = root
+        self.texts = dict(texts or {})  # and each file that has been read since
         self.problems: dict[Path, str] = {}  # why a folder's stanzas are not all known
         self._listings: dict[Path, Listing] = {}
         self._stanzas: dict[Path, list[Sexp]] = {}
@@ -40,18 +51,22 @@ class DuneTree:
         return self._listings[folder]
 
     def has(self, file: Path) -> bool:
+        if file in self.texts:
+            return True
         return os.path.isfile(file) if self.declared is None else file in self.declared
 
     def read(self, file: Path) -> list[Sexp]:
-        return parse(self.text(file))
+        return parse(self.text(file), file)
 
     def text(self, file: Path) -> str:
         if not self.has(file):
             raise Unknowable(f"{file.name} is not among the sources")
-        try:
-            return file.read_text(encoding="latin-1").removeprefix("\xef\xbb\xbf")
-        except OSError as error:
-            raise Unknowable(f"{file.name}: {error.strerror}") from None
+        if file not in self.texts:
+            try:
+                self.texts[file] = file.read_bytes().decode("latin-1").removeprefix(BOM)
+            except OSError as error:
+                raise Unknowable(f"{file.name}: {error.strerror}") from None
+        return self.texts[file]
 
     def stanzas(self, folder: Path) -> list[Sexp]:
         """Those of its `dune` file, of what that includes, and of `subdir` stanzas above."""
@@ -72,7 +87,7 @@ class DuneTree:
 
     def parent(self, folder: Path) -> Path | None:
         """The folder above, if that is in a workspace too."""
-        if self.has(folder / "dune-workspace") or folder == folder.parent:
+        if self.has(folder / "dune-workspace") or folder in (folder.parent, self.root):
             return None
         if self.declared is not None:  # the file that marks the root may not be declared
             return folder.parent

@@ -32,6 +32,10 @@ def with_directives(source: Source, insertions: Iterable[Insertion]) -> bytes:
     return "".join(parts).encode("latin-1")
 
 
+def unchanged(path: str, data: bytes) -> bytes:
+    return f'# 1 "{_file_name(path)}"\n'.encode("latin-1") + data
+
+
 def _file_name(path: str) -> str:
     """A directive has no escapes."""
     return re.sub(r'["\r\n]', "?", os.fsencode(path).decode("latin-1"))

@@ -8,7 +8,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from fnmatch import fnmatchcase
-from typing import TypeAlias
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
 
 Sexp: TypeAlias = "str | list[Sexp]"
 Fields: TypeAlias = dict[str, list[Sexp]]
@@ -24,23 +25,63 @@ class Unknowable(Exception):
     """Only a build could tell, or dune itself would refuse the file."""
 
 
-def parse(text: str) -> list[Sexp]:
+class Place(NamedTuple):
+    file: Path
+    start: int
+    end: int
+
+
+class _Atom(str):
+    place: Place
+
+
+class _List(list[Sexp]):
+    place: Place
+
+
+def parse(text: str, file: Path = Path()) -> list[Sexp]:
+    """A quoted atom keeps its escapes."""
     if text.startswith("(* -*- tuareg -*- *)"):
         raise Unknowable("it is an OCaml script")
-    stack: list[list[Sexp]] = [[]]
+    stack = [_List()]
     for token in _TOKEN.finditer(text):
         if token["stray"] or (token["word"] == ")" and len(stack) == 1) or len(stack) > 100:
             raise Unknowable(f"it has a stray {token[0][:1]}")
-        if token["word"] == "(":
-            stack.append([])
-            stack[-2].append(stack[-1])
-        elif token["word"] == ")":
-            stack.pop()
+        if token["word"] == ")":
+            closed = stack.pop()
+            closed.place = closed.place._replace(end=token.end())
         elif token.lastgroup:
-            stack[-1].append(token[token.lastgroup])
+            node = _List() if token["word"] == "(" else _Atom(token[token.lastgroup])
+            node.place = Place(file, *token.span())
+            stack[-1].append(node)
+            if isinstance(node, _List):
+                stack.append(node)
     if len(stack) > 1:
         raise Unknowable("a parenthesis is not closed")
     return stack[0]
+
+
+def place(sexp: Sexp) -> Place:
+    """Where `parse` found it."""
+    assert isinstance(sexp, _Atom | _List)
+    return sexp.place
+
+
+def escaped(text: str) -> str:
+    """What stands for `text` between quotes, with no variable in it."""
+    return re.sub(r'["\\]|%(?=\{)', r"\\\g<0>", text).replace("\n", "\\n")
+
+
+def is_bare(text: str) -> bool:
+    """Whether an atom needs no quotes."""
+    return bool(re.fullmatch(r"[!#-'*-:<-\[\]-~]+", text))
+
+
+def written(sexp: Sexp) -> str:
+    """On one line. Its atoms are `escaped` already."""
+    if isinstance(sexp, str):
+        return sexp if is_bare(sexp) else f'"{sexp}"'
+    return f"({' '.join(map(written, sexp))})"
 
 
 def atoms(sexp: Sexp) -> list[str]:

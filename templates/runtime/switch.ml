@@ -55,6 +55,8 @@ let report file entries recalls () =
     Stdlib.Printf.eprintf
       "ocanren-pd: %s: calls from native code of goals that are not compiled: %d\n"
       file !Goal.crossings;
+  (* Files that share a runtime share this count. *)
+  Goal.crossings := 0;
   if !recalls > 0 then Stdlib.Printf.eprintf "ocanren-pd: %s: %s: %d\n" file recalled !recalls;
   flush stderr
 

@@ -90,14 +90,15 @@ class Module:
         self._roots.append(root)
         return self._start(root, "deep"), self._start(root, "fair")
 
-    def text(self, file: str) -> str:
+    def text(self, file: str, shared: str | None = None) -> str:
+        """`shared` is the module of a library that holds the runtime."""
         fair = [*self._fair(self.exact, self._sites), *self._fair_roots()]
         deep = list(self._depth_first())
         constants = [self.layout.built(term) for term in self.layout.constants]
         used = {entry: index for index, entry in enumerate(dict.fromkeys(self._owners))}
         entries = [string(self._entries[it]) for it in used]
         owners, slots = [used[it] for it in self._owners], len(self.layout.slots)
-        library = runtime(depth_first=bool(deep))
+        library = runtime(bool(deep), shared)
         syntax = macros("module.ml.j2")
         return str(
             syntax.module(library, string(file), entries, owners, slots, constants, fair, deep)

@@ -28,6 +28,8 @@ def sight(user: Stanza, lookup: Callable[[Stanza, str], list[Stanza]], transitiv
     missing: dict[str, None] = {}
     pending = [(user, *it) for it in _listed(user, True)]
     for asker, name, certain in pending:
+        if modelled.RUNTIME.fullmatch(name):
+            continue
         libraries = lookup(asker, name)
         if not libraries:
             missing[name] = None

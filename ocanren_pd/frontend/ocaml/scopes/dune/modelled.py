@@ -82,6 +82,7 @@ LIBRARIES = re.compile(
     | containers | alcotest | ounit2 | qcheck(-core)? | ppxlib | js_of_ocaml)(\..*)?""",
     re.VERBOSE,
 )
+RUNTIME = re.compile(r"ocanren_pd_runtime(_\w+)?|[^.]+\.ocanren_pd_runtime")  # as `init` names it
 
 
 def require(sexps: Iterable[Sexp], known: frozenset[str], what: str) -> None:

@@ -128,6 +128,8 @@ class _Chain:
         for flag, command in zip(words, words[1:], strict=False):
             if flag == "--then":
                 self.shell(command)
+        if "--" in args and (then := args[args.index("--") + 1 :]):
+            self._command(then)
 
     def _made(self, program: Path, args: Sequence[str]) -> bool:
         """Judge a program that the project builds by its parts. False if it builds no such one."""
@@ -163,6 +165,8 @@ class _Chain:
         for word in words:
             if word == "-pp":
                 self.shell(next(words, ""))
+            elif word.startswith("-pp="):
+                self.shell(word.removeprefix("-pp="))
             elif word in ("-cookie", "--cookie", "-inline-test-lib", "-loc-filename"):
                 next(words, "")
             elif modelled.REWRITERS.fullmatch(word) or modelled.DRIVER_FLAGS.fullmatch(word):

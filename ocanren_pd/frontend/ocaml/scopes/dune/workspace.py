@@ -24,16 +24,16 @@ from .modules import (
 from .preprocessors import Preprocessing, preprocessing
 from .stanza import Stanza
 
-_PROGRAMS = ("executable", "executables", "test", "tests", "melange.emit")
+KINDS = ("library", "executable", "executables", "test", "tests", "melange.emit")
 
 
 class Workspace:
     def __init__(self, tree: DuneTree, included: Iterable[Path], file: Path) -> None:
-        """`file` is the input. It need not be on disk."""
+        """`file` is the input. It need not be on disk, and if it is a `dune` file there is none."""
         self.tree = tree
         root = group_root(tree, file.parent)
         self.own: Name = (*prefix_in(tree, root, file.parent), module_name(file.name))
-        self._root = root
+        self._root, self._has_input = root, file.name != "dune"
         self._stanzas: dict[tuple[Path, int], Stanza] = {}
         self._indexes: dict[Path, dict[str, list[tuple[Path, int]]]] = {}
         declared = dict.fromkeys(it.parent for it in tree.declared or ())
@@ -42,6 +42,10 @@ class Workspace:
         self._loose = [self._plain(it) for it in included if it not in (*self._offered, root)]
         if declared and self.home.fields:
             self._loose = [self._plain(root)]
+
+    def stanzas(self, folder: Path) -> list[Stanza]:
+        """In the order of `KINDS`, and then of the text."""
+        return [self._stanza(folder, index) for index in range(len(self._bodies(folder)))]
 
     def offered(self, user: Stanza) -> list[Stanza]:
         """What `-I` or `--read` adds to the libraries that `user` names, the first choice first."""
@@ -73,8 +77,7 @@ class Workspace:
         )
 
     def _home(self, folder: Path) -> Stanza:
-        count = len(self._bodies(self._root))
-        stanzas = [self._stanza(self._root, index) for index in range(count)]
+        stanzas = self.stanzas(self._root)
         if problem := self.tree.problems.get(self._root):
             return self._blind(self._root, problem, f"we cannot read its dune file: {problem}")
         if not stanzas:
@@ -103,7 +106,7 @@ class Workspace:
     def _bodies(self, folder: Path, *kinds: str) -> list[list[Sexp]]:
         """Libraries come first, so that an index means the same with and without `kinds`."""
         stanzas = self.tree.stanzas(folder)
-        return [body for kind in kinds or ("library", *_PROGRAMS) for body in named(stanzas, kind)]
+        return [body for kind in kinds or KINDS for body in named(stanzas, kind)]
 
     def _stanza(self, folder: Path, index: int) -> Stanza:
         if (folder, index) not in self._stanzas:
@@ -114,7 +117,7 @@ class Workspace:
 
     def _read(self, folder: Path, given: Fields, is_library: bool) -> Stanza:
         present = group_modules(self.tree, folder)
-        if folder == self._root:
+        if folder == self._root and self._has_input:
             present.setdefault(self.own, Files())
         doubt, private = "", []
         try:

@@ -1,0 +1,1 @@
+"""Setting a dune project up to be optimized at build time, and the steps that its build runs."""

@@ -1,0 +1,60 @@
+"""`ocanren-pd pp --view`: the preprocessor of a stanza that `init` has set up.
+
+Whatever goes wrong in the optimizer, the module goes on as it is, so the build is as it was.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+from dataclasses import replace
+
+from ..adoption.layout import FOLDER, VIEW
+from ..adoption.view import PROFILE, View
+from ..driver.api import additions
+from ..errors import Error, Location
+from ..files import preprocessed
+from ..files.source import from_bytes, read
+from . import chain, console, dune, flags
+
+_SYNTAX_TREE = b"Caml1999"  # what dune makes of Reason's text
+
+
+def run(args: argparse.Namespace) -> int:
+    words: list[str] = args.words
+    path = next((it for it in reversed(words) if it.endswith((".ml", ".mli"))), words[-1])
+    if words[1:] and args.needs and os.path.basename(args.needs) == os.path.basename(words[0]):
+        words = [args.needs, *words[1:]]
+    data = read(path)
+    # Merlin passes a temporary copy. It gets what it got before `init`, and as soon.
+    if os.path.isabs(path) or not dune.in_action():
+        console.put(chain.output([*map(dune.built, words)], path) if words[1:] else data)
+    elif words[1:]:
+        console.put(chain.preprocess(words, path, _optimized(args, path, data, chained=True)))
+    else:
+        console.put(_optimized(args, path, data, chained=False))
+    return console.OK
+
+
+def _optimized(args: argparse.Namespace, path: str, data: bytes, chained: bool) -> bytes:
+    if data.startswith(_SYNTAX_TREE):
+        return data
+    name = f"{FOLDER}/{args.view}{VIEW}"
+    if not (file := dune.in_project(name, path)):
+        raise Error(f"this stanza does not depend on {name}. Run `init` again.", Location(path))
+    view = View.load(file)
+    options = replace(flags.options(args), read=dune.others(view.files, path), runtime=view.runtime)
+    if view.profile is not None:
+        options = replace(options, profile=PROFILE)
+    try:
+        source = from_bytes(data, path, args.force)
+        with view.entered():
+            insertions, report = additions(source, options)
+    except Exception as failure:
+        error = console.as_error(failure, path)
+        console.warn(f"left as it is: {error.message}", error.location)
+        return data if chained else preprocessed.unchanged(path, data)
+    for location, message in report.warnings:
+        console.warn(message, location)
+    write = preprocessed.on_same_lines if chained else preprocessed.with_directives
+    return write(source, insertions)
