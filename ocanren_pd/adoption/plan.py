@@ -83,10 +83,11 @@ def _undone(root: Path) -> dict[Path, str | None]:
     if not (root / "dune-project").is_file():
         raise Error(f'there is no dune-project in "{root}"')
     tree = DuneTree(root=root)
-    ours = [it / "dune" for it in Survey(tree, root).folders(root) if it.name == FOLDER]
+    for folder in Survey(tree, root).folders(root):
+        tree.stanzas(folder)  # this reads its dune file, and what that includes
     texts: dict[Path, str | None] = {}
     for file, text in tree.texts.items():
-        if file in ours and text.startswith(HEADER.strip()):
+        if file.parts[-2:] == (FOLDER, "dune") and text.startswith(HEADER.strip()):
             texts[file] = None
         elif FOLDER in text or "ocanren-pd" in text:
             is_own = file.is_relative_to(root) and not any(map(tree.is_vendored, file.parents))
