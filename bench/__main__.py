@@ -13,9 +13,9 @@ from pathlib import Path
 
 from tests.support.toolchain import ToolchainError, find_toolchain
 
-from . import catalog, harness, peers, process, tables, targets
+from . import catalog, harness, page, peers, process, tables
 from .optimizer import LEVELS, Optimizer
-from .results import CHEZ, CONTROL, GROUPS, ORIGINAL, SWI
+from .results import CONTROL, GROUPS, ORIGINAL, PEERS
 
 
 def main() -> int:
@@ -24,9 +24,8 @@ def main() -> int:
     args = parser.parse_args()
     _validate(parser, args)
     chosen = [it for it in _choose(parser, args.programs) if it.has_any(args.groups or GROUPS)]
-    baseline = _baseline(parser, args.baseline) if args.baseline else {}
-    whole = not args.programs and not args.groups
     others: list[peers.Peer] = [peers.Swi()] if args.swi else []
+    others += [peers.Gnu()] if args.gprolog else []
     others += [peers.Chez(args.minikanren.resolve())] if args.minikanren else []
     with tempfile.TemporaryDirectory(prefix="bench") as temporary:
         settings = harness.Settings(
@@ -37,8 +36,7 @@ def main() -> int:
             groups=args.groups or GROUPS,
             rounds=args.rounds,
             timeout=args.timeout,
-            own_time=args.own_time or whole,
-            tenfold=args.tenfold or whole,
+            own_time=args.own_time,
             quick=args.quick,
             folder=(args.keep or Path(temporary)).resolve(),
         )
@@ -47,11 +45,11 @@ def main() -> int:
             results = harness.run(find_toolchain(), chosen, settings)
         except (ToolchainError, process.CommandError) as error:
             parser.exit(2, f"bench: {error}\n")
-    assessed = targets.assess(results, baseline)
-    print(tables.markdown(results, assessed), end="")
+    print(tables.markdown(results), end="")
     if args.json:
-        summary = {"targets": list(map(asdict, assessed)), "speedups": targets.speedups(results)}
-        args.json.write_text(json.dumps(asdict(results) | summary, indent=1) + "\n")
+        args.json.write_text(json.dumps(asdict(results), indent=1) + "\n")
+    if args.page:
+        page.update(args.page, tables.figures(results))
     if args.chart:
         from . import chart  # matplotlib is optional
 
@@ -74,14 +72,14 @@ def _parser() -> argparse.ArgumentParser:
         help="also conspd and cpd; '' for none (default: %(default)s)",
     )
     add("--swi", action="store_true", help="also run the finite queries on SWI-Prolog")
+    add("--gprolog", action="store_true", help="also run them on GNU Prolog, compiled by gplc")
     add("--minikanren", type=Path, metavar="DIR", help="also run faster-minikanren, from DIR")
     add("--variants", type=Path, metavar="DIR", help="also run each DIR/<variant>/<program>.ml")
-    add("--rounds", type=int, default=21, metavar="N", help="turns for each (default: 21)")
+    add("--rounds", type=int, default=11, metavar="N", help="turns for each (default: 11)")
     add("--quick", action="store_true", help="leave out the queries that take many seconds")
-    add("--own-time", action="store_true", help="measure the optimizer even in a partial run")
-    add("--tenfold", action="store_true", help="take ten times N answers even in a partial run")
+    add("--own-time", action="store_true", help="also measure the optimizer on hard inputs")
     add("--json", type=Path, metavar="FILE", help="write every measurement")
-    add("--baseline", type=Path, metavar="FILE", help="compare auto with an earlier --json")
+    add("--page", type=Path, metavar="FILE", help="replace the figures in this Markdown file")
     add("--chart", type=Path, metavar="FILE", help="draw a .svg or .png")
     add("--keep", type=Path, metavar="DIR", help="keep the outputs and executables here")
     add("--no-cache", action="store_true", help="run the optimizer even if nothing has changed")
@@ -103,13 +101,6 @@ def _choose(parser: argparse.ArgumentParser, patterns: list[str] | None) -> list
     return [b for b in known if any(fnmatch(b.name, pattern) for pattern in patterns or ["*"])]
 
 
-def _baseline(parser: argparse.ArgumentParser, path: Path) -> dict[str, float]:
-    try:
-        return dict(json.loads(path.read_text())["speedups"])
-    except (OSError, ValueError, KeyError, TypeError):
-        parser.error(f"{path} is not a file that --json wrote")
-
-
 def _validate(parser: argparse.ArgumentParser, args: argparse.Namespace) -> None:
     """Refuse now what would otherwise fail after minutes of measuring."""
     if args.rounds < 1:
@@ -119,6 +110,10 @@ def _validate(parser: argparse.ArgumentParser, args: argparse.Namespace) -> None
             parser.error(f"'{unknown[0]}' is none of {', '.join(known)}")
     if args.swi and not shutil.which("swipl"):
         parser.error("--swi needs swipl: sudo apt-get install swi-prolog-nox")
+    if args.gprolog and not shutil.which(peers.Gnu.COMMAND):
+        parser.error("--gprolog needs gplc: sudo apt-get install --no-install-recommends gprolog")
+    if args.page and not page.has_marks(args.page):
+        parser.error(f"{args.page} needs a line {page.START} and, after it, a line {page.END}")
     if args.minikanren and not shutil.which(peers.Chez.COMMAND):
         parser.error("--minikanren needs Chez Scheme: sudo apt-get install chezscheme")
     if args.minikanren and not (args.minikanren / "mk.scm").is_file():
@@ -127,7 +122,7 @@ def _validate(parser: argparse.ArgumentParser, args: argparse.Namespace) -> None
         outside = catalog.outside_variants(args.variants)
         if not outside:
             parser.error(f"{args.variants} holds no <variant>/<program>.ml")
-        if taken := {ORIGINAL, CONTROL, SWI, CHEZ, *LEVELS}.intersection(outside):
+        if taken := {ORIGINAL, CONTROL, *PEERS, *LEVELS}.intersection(outside):
             parser.error(f"rename {args.variants / min(taken)}: that name is taken")
     for path in filter(None, (args.json, args.chart)):
         if not path.parent.is_dir():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from tests.support.fixture_sets import DIRECTIONS, reordered
 from tests.support.toolchain import FIXTURES, split_fixture
 
 HERE = Path(__file__).resolve().parent
@@ -16,6 +17,7 @@ class Benchmark:
     program: str  # all that the optimizer sees
     driver: str
     from_paper: bool = False
+    twin: str = ""  # reordered for its query; it stands for the original, which does not finish
 
     def has_any(self, groups: Sequence[str]) -> bool:
         """False only if it surely has no query of these groups, and so need not be built."""
@@ -40,14 +42,18 @@ def benchmarks() -> list[Benchmark]:
     for path in HERE.glob("queries/*.ml"):
         driver = path.read_text(encoding="utf-8")
         for fixture in FIXTURES.glob(_header("programs", driver)):
+            if fixture.name.endswith(".reordered.ml"):
+                continue
             program, own = split_fixture(fixture)
             whole = driver + own if _header("followed by", driver) else driver
-            found.append(Benchmark(fixture.stem, program, whole, fixture.match("paper/*")))
+            twin = reordered(fixture) if fixture in DIRECTIONS else ""
+            name = f"directions/{fixture.stem}" if twin else fixture.stem
+            found.append(Benchmark(name, program, whole, fixture.match("paper/*"), twin))
     return sorted(found, key=lambda benchmark: (not benchmark.from_paper, benchmark.name))
 
 
 def outside_variants(folder: Path) -> list[str]:
-    return sorted({path.parent.name for path in folder.glob("*/*.ml")})
+    return sorted({path.relative_to(folder).parts[0] for path in folder.glob("*/**/*.ml")})
 
 
 def outside_sources(folder: Path, program: str) -> dict[str, Source]:
@@ -57,7 +63,7 @@ def outside_sources(folder: Path, program: str) -> dict[str, Source]:
         text = path.read_text(encoding="utf-8")
         listed = _header("only", text)
         labels = tuple(label.strip() for label in listed.split(",")) if listed else None
-        sources[path.parent.name] = Source(text, labels, _header("note", text))
+        sources[path.relative_to(folder).parts[0]] = Source(text, labels, _header("note", text))
     return sources
 
 

@@ -2,17 +2,17 @@
 
 import re
 import tempfile
+import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from tests.support.toolchain import Built
 
-from .results import CHEZ, KEEP_ORDER, ORIGINAL, SWI, Measurement, Query
+from .results import DIRECTIONS, KEEP_ORDER, ORIGINAL, PEERS, Measurement, Query
 
 ACCEPT_TIMEOUT = 10
-# The most words and seconds for ten times the answers. Some queries have no more, and never end.
-TENFOLD_WORDS, TENFOLD_SEARCH_WORDS, TENFOLD_TIMEOUT = 300_000_000, 2_000_000_000, 30
-TENFOLD_GROWTH = 40  # the most words, as a multiple of those for N answers
+# What a version gets on a query of `directions`: so many seconds, and so many times the twin's.
+GRACE_SECONDS, GRACE_FACTOR = 1, 5
 STRING = r'"(?:[^"\\]|\\.)*"'
 NODE = re.compile(rf"{STRING}|[#_<]")
 # An innermost constraint, or a string, so that braces within one are passed over.
@@ -31,9 +31,12 @@ def check(
     query: Query, built: Mapping[str, Built], timeout: float
 ) -> tuple[dict[str, Measurement], dict[str, str]]:
     """A measurement for each variant, with no time yet, and the faults of those that are wrong."""
+    start, has_twin = time.monotonic(), query.group == DIRECTIONS
     reference = built[ORIGINAL].run("answers", query.label, timeout=timeout)
     if reference.error:
         return {ORIGINAL: Measurement(error=reference.error)}, {}
+    if has_twin:
+        timeout = GRACE_SECONDS + GRACE_FACTOR * (time.monotonic() - start)
     exact = reference.output.splitlines()
     plain = [unconstrained(answer) for answer in exact]
     verdicts = dict.fromkeys([*exact, *plain], "yes")
@@ -42,16 +45,19 @@ def check(
         outcome = (
             reference if name == ORIGINAL else variant.run("answers", query.label, timeout=timeout)
         )
+        if has_twin and (outcome.error or "").startswith("still running"):
+            measurements[name] = Measurement(finishes=False)
+            continue
         if outcome.error:
             measurements[name] = Measurement(error=outcome.error)
             continue
         lines = outcome.output.splitlines()
         # Other systems hold constraints in other forms, and do not print them.
-        answers, expected = Counter(lines), Counter(plain if name in (SWI, CHEZ) else exact)
+        answers, expected = Counter(lines), Counter(plain if name in PEERS else exact)
         measurement = measurements[name] = _describe(answers, expected)
         if answers.total() != expected.total():
             faults[name] = f"{answers.total()} answers in place of {expected.total()}"
-        elif name == KEEP_ORDER:
+        elif name == KEEP_ORDER and not has_twin:
             if differing := [n for n, line in enumerate(lines) if line != exact[n]]:
                 first = differing[0]
                 faults[name] = (
@@ -69,25 +75,6 @@ def check(
             if rejected := [answer for answer in answers if verdicts[answer] == "no"]:
                 faults[name] = f"the original rejects {_shorten(rejected[0])}"
     return measurements, faults
-
-
-def tenfold_words(query: Query, built: Mapping[str, Built]) -> dict[str, int]:
-    """What each allocates for ten times the answers. Nothing, if the original does not get there.
-
-    A variant is stopped at twice the original's words, and one that fails counts as stopped.
-    """
-
-    def words(name: str, limit: int, times: int = 10) -> int:
-        args = query.label, str(times * (query.first or 0)), str(limit)
-        outcome = built[name].run("words", *args, timeout=TENFOLD_TIMEOUT)
-        return limit if outcome.error else int(outcome.output)
-
-    limit = TENFOLD_SEARCH_WORDS if query.group == "search" else TENFOLD_WORDS
-    once = words(ORIGINAL, limit, times=1)
-    limit = min(limit, TENFOLD_GROWTH * once)
-    if 10 * once > limit or (original := words(ORIGINAL, limit)) >= limit:
-        return {}
-    return {name: original if name == ORIGINAL else words(name, 2 * original) for name in built}
 
 
 def _describe(answers: Counter[str], expected: Counter[str]) -> Measurement:

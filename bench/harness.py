@@ -14,6 +14,7 @@ from .optimizer import Optimizer
 from .results import (
     APPLICATION,
     CONTROL,
+    DIRECTIONS,
     ORIGINAL,
     ProgramResult,
     Query,
@@ -33,12 +34,11 @@ class Settings:
     rounds: int
     timeout: float
     own_time: bool
-    tenfold: bool
     quick: bool
     folder: Path
 
     def timeout_for(self, query: Query) -> float:
-        return self.timeout * 10 if query.slow else self.timeout
+        return self.timeout * 10 if query.slow or query.group == DIRECTIONS else self.timeout
 
     def wants(self, query: Query) -> bool:
         return query.group in self.groups and not (query.slow and self.quick)
@@ -60,9 +60,9 @@ def run(toolchain: Toolchain, benchmarks: Sequence[Benchmark], settings: Setting
         runtime="real OCanren" if toolchain.real else "the OCanren stand-in",
         machine=_machine(toolchain, settings),
         levels=list(settings.levels),
-        peers=[peer.name for peer in settings.peers],
+        peers={peer.name: peer.occurs_check for peer in settings.peers},
         outside=catalog.outside_variants(settings.variants) if settings.variants else [],
-        programs=[ProgramResult(b.name, b.from_paper) for b in benchmarks],
+        programs=[ProgramResult(b.name) for b in benchmarks],
     )
     jobs = [
         _Job(benchmark, result, settings.folder / "programs" / benchmark.name)
@@ -92,7 +92,7 @@ def run(toolchain: Toolchain, benchmarks: Sequence[Benchmark], settings: Setting
 
 def _names(job: _Job, settings: Settings) -> list[str]:
     """The variants in OCaml. Those that need no optimizer get their sources here."""
-    job.sources[ORIGINAL] = Source(job.benchmark.program)
+    job.sources[ORIGINAL] = Source(job.benchmark.twin or job.benchmark.program)
     if settings.variants:
         job.sources |= catalog.outside_sources(settings.variants, job.benchmark.name)
     names = [*job.sources, *settings.levels]
@@ -115,8 +115,9 @@ def _make(job: _Job, name: str, compiler: build.Compiler, settings: Settings) ->
 
 
 def _translate(job: _Job, compiler: build.Compiler, settings: Settings) -> None:
-    # The other systems have no OCaml to mix relations with.
-    queries = [it.query for it in job.result.queries if it.query.group != APPLICATION]
+    # The other systems have no OCaml to mix relations with, and keep the order of conjuncts.
+    left_out = APPLICATION, DIRECTIONS
+    queries = [it.query for it in job.result.queries if it.query.group not in left_out]
     if not queries:
         return
     process.progress(f"translating {job.benchmark.name}")
@@ -143,10 +144,6 @@ def _check(job: _Job, result: QueryResult, settings: Settings) -> None:
     for name, fault in faults.items():
         variant = job.result.variants[name]
         variant.wrong = variant.wrong or f"wrong answers to '{query.label}': {fault}"
-    if settings.tenfold and query.first and not query.slow:
-        ours = [name for name in (ORIGINAL, *settings.levels) if name in result.measurements]
-        for name, words in check.tenfold_words(query, {name: able[name] for name in ours}).items():
-            result.measurements[name].tenfold_words = words
 
 
 def _time(job: _Job, result: QueryResult, settings: Settings) -> None:
@@ -155,7 +152,7 @@ def _time(job: _Job, result: QueryResult, settings: Settings) -> None:
     commands: dict[str, list[str | Path]] = {
         name: [job.built[name].executable, "serve", query.label]
         for name in found
-        if not found[name].error and not job.result.variants[name].wrong
+        if found[name].finishes and not found[name].error and not job.result.variants[name].wrong
     }
     if ORIGINAL in commands and not query.slow:
         commands[CONTROL], found[CONTROL] = commands[ORIGINAL], replace(found[ORIGINAL], seconds=[])

@@ -13,9 +13,9 @@ from . import process
 from .markdown import one_line, table
 from .optimizer import LEVELS, Optimizer
 from .results import AUTO, Usage
-from .targets import size_limit
 
 MOST_SECONDS, MOST_MB = 10, 300
+MOST_GROWTH, SMALL_BYTES = 5, 50_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +36,7 @@ class Outcome:
         over = {
             "time": self.usage.cpu_seconds > MOST_SECONDS,
             "memory": self.usage.peak_mb > MOST_MB,
-            "size": self.output_bytes > size_limit(self.input_bytes),
+            "size": self.output_bytes > max(MOST_GROWTH * self.input_bytes, SMALL_BYTES),
         }
         return [name for name, is_over in over.items() if is_over]
 

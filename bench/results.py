@@ -6,9 +6,10 @@ from statistics import median
 ORIGINAL = "original"
 CONTROL = "control"  # the original again, in another process: it shows the noise
 AUTO, KEEP_ORDER, NATIVE = "auto", "keep-order", "native"
-SWI, CHEZ = "SWI-Prolog", "faster-minikanren"
-APPLICATION = "application"
-GROUPS = (APPLICATION, "search", "forward", "boundary", "known", "paper", "other")
+SWI, GNU, CHEZ = PEERS = "SWI-Prolog", "GNU Prolog", "faster-minikanren"
+APPLICATION, DIRECTIONS = "application", "directions"
+FINITE, ENDLESS = "finite search", "endless search"
+GROUPS = (APPLICATION, "search", "forward", "boundary", "known", "paper", DIRECTIONS, "other")
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +32,7 @@ class Query:
         """Its group, with the searches told apart."""
         if self.group != "search":
             return self.group
-        return "finite search" if self.first is None else "endless search"
+        return FINITE if self.first is None else ENDLESS
 
 
 @dataclass(slots=True)
@@ -58,8 +59,8 @@ class Measurement:
     undecided: int = 0  # answers that the original neither accepted nor rejected in time
     seconds: list[float] = field(default_factory=list)  # one for each round
     words: int = 0
-    tenfold_words: int = 0  # for ten times the answers, if the original gets there
     peak_mb: float = 0
+    finishes: bool = True  # in the time that a query of `directions` gets; if not, it is not timed
     error: str | None = None
 
 
@@ -83,7 +84,6 @@ class QueryResult:
 @dataclass(slots=True)
 class ProgramResult:
     name: str
-    from_paper: bool
     variants: dict[str, Variant] = field(default_factory=dict)
     queries: list[QueryResult] = field(default_factory=list)
 
@@ -102,7 +102,7 @@ class Results:
     runtime: str
     machine: str
     levels: list[str]
-    peers: list[str]
+    peers: dict[str, bool]  # whether each runs with the occurs check
     outside: list[str]
     programs: list[ProgramResult] = field(default_factory=list)
     trials: dict[str, Trial] = field(default_factory=dict)

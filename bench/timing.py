@@ -17,7 +17,7 @@ from random import Random
 from .results import Measurement, QueryResult
 
 TURN_SECONDS = 0.01  # a shorter search is repeated until it has taken this long
-ENOUGH_SECONDS = 3  # a variant that has run this long has evened out its own noise
+ENOUGH_SECONDS = 2  # a variant that has run this long has evened out its own noise
 
 
 def time_query(

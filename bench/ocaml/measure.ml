@@ -3,7 +3,6 @@
      list                 one line for each query: label, N (0 for all answers), group, slow
      answers LABEL        its answers, one on a line
      accept LABEL FILE    yes, no or undecided for each answer in FILE
-     words LABEL N LIMIT  the words allocated for N answers, or LIMIT if that is passed
      serve LABEL          for each line of input, which holds a least time in seconds, the CPU
                           seconds and words of one search *)
 open OCanren
@@ -26,6 +25,7 @@ let group_name = function
   | `Search -> "search"
   | `Forward -> "forward"
   | `Boundary -> "boundary"
+  | `Directions -> "directions"
   | `Other -> "other"
 
 let declare label n group slow (goal : _ ilogic -> goal) =
@@ -76,18 +76,6 @@ let serve query =
     done
   with
   | End_of_file -> ()
-
-let words { goal; _ } n limit =
-  let before = allocated () in
-  let report () =
-    Printf.printf "%.0f\n" (min limit (allocated () -. before));
-    exit 0
-  in
-  let watch _ = if allocated () -. before > limit then report () in
-  Sys.set_signal Sys.sigvtalrm (Signal_handle watch);
-  ignore (Unix.setitimer ITIMER_VIRTUAL { it_interval = 0.05; it_value = 0.05 });
-  ignore (search ~n goal);
-  report ()
 
 (* Reads what [Answers.show] prints, less constraints. Each variable becomes a constant that no
    program mentions, so only an answer at least as general can match. *)
@@ -144,6 +132,5 @@ let main () =
     let { n; goal; _ } = find label in
     List.iter (Printf.printf "%s\n") (Answers.take ?n goal)
   | [ "accept"; label; file ] -> accept (find label) file
-  | [ "words"; label; n; limit ] -> words (find label) (int_of_string n) (float_of_string limit)
   | [ "serve"; label ] -> serve (find label)
-  | _ -> failwith "expected list, answers, accept, words or serve"
+  | _ -> failwith "expected list, answers, accept or serve"

@@ -12,14 +12,16 @@ from tests.support.toolchain import Built
 from ..results import Query
 from .chez import Chez
 from .problems import Problem, Untranslatable, problem
-from .swi import Swi
+from .prolog import Gnu, Swi
 
-__all__ = ["Chez", "Peer", "Swi", "Untranslatable", "problem"]
+__all__ = ["Chez", "Gnu", "Peer", "Swi", "Untranslatable", "problem"]
 
 
 class Peer(Protocol):
     @property
     def name(self) -> str: ...
+    @property
+    def occurs_check(self) -> bool: ...
     def version(self) -> str: ...
     def takes(self, query: Query) -> bool: ...
     def build(self, problem: Problem, queries: Sequence[Query], folder: Path) -> Built: ...

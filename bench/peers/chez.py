@@ -24,7 +24,7 @@ COMPILE = '(parameterize ([optimize-level 3]) (compile-file "program.scm" "progr
 @dataclass(frozen=True, slots=True)
 class Chez:
     sources: Path
-    name = CHEZ
+    name, occurs_check = CHEZ, True
     COMMAND = "chezscheme"
 
     def version(self) -> str:

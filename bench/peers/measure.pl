@@ -1,15 +1,23 @@
-% The commands `answers` and `serve` of ocaml/measure.ml, over the facts of user:query/3.
-:- module(measure, []).
+% The commands `answers` and `serve` of ocaml/measure.ml, after the name of a file of facts
+% query(Label, Answer, Goal). It is included by swi.pl and gnu.pl.
 
 main :-
-    current_prolog_flag(argv, [Command, Label]),
+    arguments([File, Command, Label]),
     % The data is built here, before the clock starts.
-    findall(Answer-Goal, user:query(Label, Answer, Goal), Branches),
+    open(File, read, Stream),
+    read(Stream, First),
+    branches(First, Stream, Label, Branches),
     call(Command, Branches).
 
+branches(end_of_file, _, _, []).
+branches(query(Own, Answer, Goal), Stream, Label, Branches) :-
+    (Own == Label -> Branches = [Answer-Goal|Others] ; Branches = Others),
+    read(Stream, Next),
+    branches(Next, Stream, Label, Others).
+
 answers(Branches) :-
-    forall((member(Answer-Goal, Branches), user:Goal),
-           (copy_term_nat(Answer, Plain), numbervars(Plain, 0, _), show(Plain), nl)).
+    forall((member(Answer-Goal, Branches), Goal),
+           (unconstrained(Answer, Plain), numbervars(Plain, 0, _), show(Plain), nl)).
 
 show('$VAR'(Number)) :- !, format("_~d", [Number]).
 show([]) :- !, write('#0').
@@ -24,24 +32,20 @@ show(Term) :-
     write(')').
 
 serve(Branches) :-
-    prompt(_, ''),
     repeat,
-    read_line_to_string(user_input, Line),
-    (   Line == end_of_file
-    ->  !
-    ;   number_string(Least, Line),
-        garbage_collect,
-        statistics(cputime, Start),
+    (   next_number(Least)
+    ->  start_clock(Start),
         batches(Branches, Start, Least, 0, Seconds),
         format("~9e 0~n", [Seconds]),
         flush_output,
         fail
+    ;   !
     ).
 
 batches(Branches, Start, Least, Before, Seconds) :-
     Batch is 1 + Before // 2,
     (between(1, Batch, _), search(Branches), fail ; true),
-    statistics(cputime, Now),
+    cpu_seconds(Now),
     Searches is Before + Batch,
     (   Now - Start < Least
     ->  batches(Branches, Start, Least, Searches, Seconds)
@@ -49,5 +53,5 @@ batches(Branches, Start, Least, Before, Seconds) :-
     ).
 
 % Each answer is walked once, as on the other systems.
-search([Answer-Goal|_]) :- call(user:Goal), term_variables(Answer, _).
+search([Answer-Goal|_]) :- call(Goal), term_variables(Answer, _).
 search([_|Branches]) :- search(Branches).

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 
 import pytest
 
+from bench.page import END, START
 from bench.peers.problems import BLOCK
 from bench.peers.shapes import Shapes
 from bench.results import Measurement, QueryResult
@@ -55,9 +57,12 @@ def run(toolchain: Toolchain, tmp_path_factory: pytest.TempPathFactory) -> dict[
     for name, text in VARIANTS.items():
         (folder / name).mkdir()
         (folder / name / "double_appendo.ml").write_text(text)
+    page = folder / "page.md"
+    page.write_text(f"before\n{START}\nstale\n{END}\nafter\n")
     done = bench(
         *("--programs", "double_appendo", "--levels", "auto,keep-order", "--rounds", "1"),
-        "--swi",
+        *("--swi", "--page", page),
+        *(["--gprolog"] if shutil.which("gplc") else []),
         *("--variants", folder, "--json", folder / "results.json"),
         *("--optimizer", shlex.join([sys.executable, "-c", COPY])),
     )
@@ -65,7 +70,8 @@ def run(toolchain: Toolchain, tmp_path_factory: pytest.TempPathFactory) -> dict[
     results = json.loads((folder / "results.json").read_text())
     (program,) = results["programs"]
     queries = {result["query"]["label"]: result["measurements"] for result in program["queries"]}
-    return results | {"table": done.stdout, "variants": program["variants"], "queries": queries}
+    texts = {"table": done.stdout, "page": page.read_text()}
+    return results | texts | {"variants": program["variants"], "queries": queries}
 
 
 def test_it_names_the_runtime(run: dict[str, Any], toolchain: Toolchain) -> None:
@@ -109,15 +115,38 @@ def test_wrong_answers_are_caught_and_not_timed(
 def test_keep_order_has_to_give_the_same_sequence(run: dict[str, Any]) -> None:
     assert re.search(r"answer \d+ is", run["variants"]["keep-order"]["wrong"])
     assert run["variants"]["auto"]["wrong"] is None
-    statuses = {it["status"] for it in run["targets"] if it["level"] == "keep-order"}
-    assert "MISSED" in statuses
 
 
-def test_prolog_answers_the_finite_queries_alone(run: dict[str, Any]) -> None:
-    assert run["variants"]["SWI-Prolog"]["wrong"] is None
-    assert run["queries"]["rest"]["SWI-Prolog"]["answers"] == 201
-    assert run["queries"]["rest"]["SWI-Prolog"]["seconds"]
-    assert "SWI-Prolog" not in run["queries"]["splits"]
+@pytest.mark.parametrize(("peer", "check"), [("SWI-Prolog", "with"), ("GNU Prolog", "no")])
+def test_prolog_answers_the_finite_queries_alone(
+    run: dict[str, Any], peer: str, check: str
+) -> None:
+    if peer == "GNU Prolog" and not shutil.which("gplc"):
+        pytest.skip("it needs gplc")
+    assert run["variants"][peer]["wrong"] is None
+    assert run["queries"]["rest"][peer]["answers"] == 201
+    assert run["queries"]["rest"][peer]["seconds"]
+    assert peer not in run["queries"]["splits"]
+    assert f"{peer}, {check} occurs check" in run["table"]
+
+
+def test_a_page_gets_new_figures_and_keeps_its_text(run: dict[str, Any]) -> None:
+    before, figures, after = re.split(f"{START}|{END}", run["page"])
+    assert (before, after) == ("before\n", "\nafter\n")
+    assert "rest, all 201" in figures and "stale" not in figures
+
+
+def test_a_direction_is_measured_against_its_twin(toolchain: Toolchain, tmp_path: Path) -> None:
+    (tmp_path / "swapped" / "directions").mkdir(parents=True)
+    twin = reordered(ROOT / "fixtures" / "directions" / "divide.ml")
+    (tmp_path / "swapped" / "directions" / "divide.ml").write_text(twin)
+    done = bench(
+        *("--programs=directions/divide", "--levels=auto", "--rounds=1", "--variants", tmp_path),
+        *("--optimizer", shlex.join([sys.executable, "-c", COPY])),
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    row = r"quotient, all 1 *\| [\d.]+ ms *\| [\d.]+ *\| does not finish *\| [\d.]+ *\|"
+    assert re.search(row, done.stdout)
 
 
 def test_scheme_tags_a_pair_only_where_another_block_can_stand() -> None:
@@ -132,18 +161,10 @@ def test_a_variant_that_does_not_compile_is_reported(run: dict[str, Any]) -> Non
     assert "does not compile" in run["variants"]["broken"]["error"]
 
 
-def test_targets_say_what_was_not_measured(run: dict[str, Any]) -> None:
-    ours = [target for target in run["targets"] if target["level"] == "auto"]
-    statuses = {target["goal"].partition(":")[0]: target["status"] for target in ours}
-    assert statuses["Native code, against the original's"] == "met"
-    assert statuses["The optimizer on a file with no relations"] == "not measured"
-
-
 def test_a_failing_optimizer_fails_the_run(toolchain: Toolchain) -> None:
     done = bench("--programs=lists", "--levels=auto", "--rounds=1", "--optimizer=false")
     assert done.returncode == 1
     assert "lists, auto: the optimizer failed" in done.stdout
-    assert "MISSED" in done.stdout
 
 
 def test_an_unknown_program_lists_the_known_ones() -> None:
