@@ -56,15 +56,9 @@ def rules(
         made: list[Sexp] = [["glob_files", relative(file)] for file in it.made]
         step = ["extend", "%{targets}", "%{deps}"]
         parts.append(_rule([it.name + VIEW], [it.name + SOURCES, *made], step))
-    runtimes = dict.fromkeys(it.runtime for it in members if it.runtime)
-    for runtime in runtimes:
+    for runtime in dict.fromkeys(it.runtime for it in members if it.runtime):
         parts.append(_rule([f"{runtime.name}.ml"], [STAMP], ["runtime", "%{targets}"]))
         parts.append(_library(runtime))
-    if runtimes:
-        parts.append(
-            "; Dune's dev profile passes -opaque, which would stop the runtime's inlining.\n"
-            '(env (_ (env-vars (OCAMLPARAM "_,opaque=0"))))\n'
-        )
     return "\n".join(parts)
 
 

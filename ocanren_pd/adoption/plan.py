@@ -150,7 +150,7 @@ class _Planner:
         name = next(iter(stanza.words("names")), stanza.name)
         line = whole.count("\n", 0, start) + 1
         outcome = Outcome(f"{text[0]} {name}", Location(os.path.relpath(file, self._root), line))
-        runtime = self._runtime(stanza, project, is_library=text[0] == "library")
+        runtime = self._runtime(stanza, is_library=text[0] == "library")
         member = Member(self._unused(name, project), self._made(stanza), runtime)
         try:
             self._check(text, stanza, project)
@@ -205,8 +205,8 @@ class _Planner:
             and not (self._tree.has(it) or (generates and it.is_relative_to(stanza.folder)))
         ]
 
-    def _runtime(self, stanza: Stanza, project: Path, is_library: bool) -> Runtime | None:
-        if not self._level.is_compiled or self._lang(project) < (1, 5):  # it has no `env-vars`
+    def _runtime(self, stanza: Stanza, is_library: bool) -> Runtime | None:
+        if not self._level.is_compiled:
             return None
         public = stanza.words("package") or stanza.words("public_name") if is_library else []
         return Runtime(public[0].partition(".")[0] if public else None)

@@ -24,11 +24,8 @@ def set_up(
 ) -> Iterator[Edit]:
     """`relational` are the modules that have relations today."""
     command = ["ocanren-pd", "pp", *flags, "--view", member.name]
-    deps = [FROM_ROOT + member.name + VIEW]
     if member.runtime:
-        yield from _added(text, stanza, "libraries", [member.runtime.name])
-        # Under -opaque, dune would not wait for what the compiler inlines from.
-        deps.append(f"(glob_files {FROM_ROOT}{member.runtime.name}.cmxa)")
+        yield _added(text, stanza, "libraries", member.runtime.name)
     match _field(stanza, "preprocess"):
         case None if _field(stanza, "instrumentation"):
             raise Unsuitable("dune allows no preprocessing action together with instrumentation")
@@ -45,18 +42,17 @@ def set_up(
             yield from wrapping.wrapped(text, spec, command, ways)
         case _:
             raise Unsuitable("its preprocess field is malformed")
-    yield from _added(text, stanza, "preprocessor_deps", deps)
+    yield _added(text, stanza, "preprocessor_deps", FROM_ROOT + member.name + VIEW)
 
 
 def _field(stanza: list[Sexp], name: str) -> list[Sexp] | None:
     return next((it for it in stanza if isinstance(it, list) and it[:1] == [name]), None)
 
 
-def _added(text: str, stanza: list[Sexp], name: str, items: Sequence[str]) -> Iterator[Edit]:
+def _added(text: str, stanza: list[Sexp], name: str, item: str) -> Edit:
     if field := _field(stanza, name):
-        yield from (appended(text, field, it) for it in items)
-    else:
-        yield appended(text, stanza, f"({name} {' '.join(items)})")
+        return appended(text, field, item)
+    return appended(text, stanza, f"({name} {item})")
 
 
 def undone(text: str) -> str:

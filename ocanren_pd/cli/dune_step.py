@@ -28,9 +28,9 @@ def run(args: argparse.Namespace) -> int:
         case ["extend", target, *deps] if deps:
             _extend(target, deps)
         case ["runtime", target]:
-            from ..backend.templates import runtime_library
+            from ..backend.runtime import library
 
-            Path(target).write_text(runtime_library(), encoding="ascii")
+            Path(target).write_text(library(), encoding="ascii")
         case _:
             raise Error("these rules are for another version of ocanren-pd. Run `init` again.")
     return console.OK

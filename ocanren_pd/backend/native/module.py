@@ -15,7 +15,8 @@ from ...analysis.storing import stored_parameters
 from ...core.goals import Definition, Relation, calls
 from ...core.graphs import closure, components
 from ..ocaml.names import Names
-from ..templates import macros, runtime
+from ..runtime import inlining, runtime
+from ..templates import macros
 from .depth_first import DepthFirst, Function
 from .fair import Callees, fair_body
 from .layout import Layout
@@ -100,9 +101,10 @@ class Module:
         owners, slots = [used[it] for it in self._owners], len(self.layout.slots)
         library = runtime(bool(deep), shared)
         syntax = macros("module.ml.j2")
-        return str(
+        code = str(
             syntax.module(library, string(file), entries, owners, slots, constants, fair, deep)
         )
+        return inlining(code) if shared else code
 
     def _start(self, root: Root, search: str) -> str:
         return self._names.of((root.relation, search), root.relation.name)

@@ -1,0 +1,126 @@
+"""The native runtime as text: whole inside a file, or once in a library that files share."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from ..files.lexer import tokens
+from .templates import folder, macros
+
+_VERSION_DIGITS = 15  # hexadecimal, so that they fit an OCaml integer
+_ITEM = re.compile(r"^(?=(?:let|and|external|type|exception|module|open)\b)", re.MULTILINE)
+_DEFINED = re.compile(r"(?:let rec|let|and|external) ([\w']+)")
+_CONSTANT = re.compile(r"let [\w']+ = (-?[0-9]\w*|[A-Z]\w*\.[a-z][\w']*)")  # or another's name
+_FUNCTION = re.compile(r"let (?!rec )[\w']+ (?P<params>[^=]+)=(?P<body>.*)\[@@inline\]", re.DOTALL)
+_TWIN = "_inlined"  # ends the name of the module that has a file's own copies
+_MENTION = re.compile(
+    r"""  "(?:[^"\\]|\\.)*" | ^open\ (?P<opened>\w+)$
+    | (?<![.\w]) (?<!:\ ) (?P<module>[A-Z]\w*)\.(?P<value>[a-z][\w']*)  # after `:` it is a type""",
+    re.MULTILINE | re.VERBOSE,
+)
+
+
+class _Module(NamedTuple):
+    name: str
+    search: str  # the one that needs it
+    interface: str
+    implementation: str
+
+
+@cache
+def runtime(depth_first: bool, shared: str | None = None) -> str:
+    """Its modules, for the top of a file. `shared` is the module of a library that holds them."""
+    syntax = macros("module.ml.j2")
+    wanted = [it for it in _modules() if depth_first or it.search == "fair"]
+    if shared:
+        repeated = [(it.name, _opens(it), _repeated()[it.name].values()) for it in wanted]
+        return str(syntax.borrowed(shared, _version(), repeated, _TWIN))
+    return "\n".join(syntax.packed(it.name, _bare(it.interface), _code(it)) for it in wanted)
+
+
+def library() -> str:
+    """The one module of a library that holds the runtime for a whole project."""
+    modules = [(it.name, _code(it)) for it in _modules()]
+    return str(macros("module.ml.j2").library(_version(), modules))
+
+
+def inlining(code: str) -> str:
+    """Make the hidden module of a file that borrows the runtime use the definitions it repeats."""
+
+    def redirected(found: re.Match[str]) -> str:
+        if _repeated().get(found["opened"]):
+            return f"{found[0]} {found[0]}{_TWIN}"
+        if found["value"] in _repeated().get(found["module"], ()):
+            return f"{found['module']}{_TWIN}.{found['value']}"
+        return found[0]
+
+    return _MENTION.sub(redirected, code)
+
+
+@cache
+def _repeated() -> dict[str, dict[str, str]]:
+    """By module and name, the small definitions that each file has its own copy of.
+
+    Dune's dev profile compiles a library with `-opaque`, so nothing is inlined from there.
+    """
+    return {it.name: dict(_repeatable(it.implementation)) for it in _modules()}
+
+
+def _repeatable(implementation: str) -> Iterator[tuple[str, str]]:
+    """They hold no state. They see all of the module, so none may use a name that comes later."""
+    items = [_bare(it) for it in _ITEM.split(_uncommented(implementation))]
+    names = [found[1] if (found := _DEFINED.match(it)) else "" for it in items]
+    for index, item in enumerate(items):
+        function = _FUNCTION.fullmatch(item)
+        if (function or _CONSTANT.fullmatch(item)) and names[index] not in names[index + 1 :]:
+            params, body = (function["params"], function["body"]) if function else ("", "")
+            used = set(re.findall(r"(?<![.\w'])[a-z_][\w']*", body))
+            if (used - set(re.findall(r"[\w']+", params))).isdisjoint(names[index:]):
+                yield names[index], item
+
+
+def _opens(module: _Module) -> list[str]:
+    return re.findall(r"^open .*", module.implementation, re.MULTILINE)
+
+
+@cache
+def _modules() -> list[_Module]:
+    """In the order of `modules.txt`."""
+    home = folder() / "runtime"
+    lines = (home / "modules.txt").read_text(encoding="ascii").splitlines()
+    listed = [line.split() for line in lines if line and not line.startswith("#")]
+    return [
+        _Module(
+            name.capitalize(),
+            search,
+            *((home / f"{name}{it}").read_text(encoding="ascii") for it in (".mli", ".ml")),
+        )
+        for name, search in listed
+    ]
+
+
+@cache
+def _version() -> str:
+    return hashlib.sha256(repr(_modules()).encode()).hexdigest()[:_VERSION_DIGITS]
+
+
+def _code(module: _Module) -> str:
+    if module.name == "Version":
+        return str(macros("module.ml.j2").version(_version()))
+    return _bare(module.implementation)
+
+
+def _bare(text: str) -> str:
+    """Without comments, blank lines and indentation."""
+    return "\n".join(line.strip() for line in _uncommented(text).splitlines() if line.strip())
+
+
+def _uncommented(text: str) -> str:
+    comments = [it for it in tokens(text) if it.kind == "comment"] if "(*" in text else []
+    for comment in reversed(comments):
+        text = text[: comment.start] + text[comment.end :]
+    return text
