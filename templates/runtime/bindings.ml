@@ -73,8 +73,7 @@ let rec insert index item sorted =
   | _ -> item :: sorted
 
 let rec sorted env = function
-  | Recent (index, x, older) ->
-    insert index (Host.variable env Host.no_scope index None, x) (sorted env older)
+  | Recent (index, x, older) -> insert index (Host.key env index, x) (sorted env older)
   | No_more -> []
 
 let into_tree env tree recent =
@@ -94,38 +93,3 @@ let rec tree_of env base layer above =
     if above == [] then tree else Stdlib.List.fold_left (catch_up env) tree above
 
 let to_tree env recent t = into_tree env (tree_of env t.base t.layer []) recent
-
-type memo =
-  { mutable over : t
-  ; mutable known : recent
-  ; mutable result : Raw.t Tree.t
-  }
-
-let nothing = of_tree Tree.empty
-let memo () = { over = nothing; known = No_more; result = Tree.empty }
-let with_binding env index x tree = Tree.add (Host.variable env Host.no_scope index None) x tree
-
-(* The most bindings that are added one by one to the map of the memo. *)
-let near = 4
-
-let rec is_near count known recent =
-  recent == known
-  || match recent with
-     | Recent (_, _, older) -> count > 0 && is_near (count - 1) known older
-     | No_more -> false
-
-let rec since env memo = function
-  | Recent (index, x, older) as recent when recent != memo.known ->
-    with_binding env index x (since env memo older)
-  | _ -> memo.result
-
-(* The newest binding is the one that tells an answer from the next, so the memo is without it. *)
-let next_tree memo env recent t =
-  match recent with
-  | No_more -> to_tree env recent t
-  | Recent (index, x, older) ->
-    let is_known = t == memo.over && is_near near memo.known older in
-    memo.result <- (if is_known then since env memo older else to_tree env older t);
-    memo.over <- t;
-    memo.known <- older;
-    with_binding env index x memo.result

@@ -24,9 +24,3 @@ val find : int -> Raw.t -> recent -> t -> Raw.t
 
 (** All of them, as OCanren keeps them. *)
 val to_tree : Host.env -> recent -> t -> Raw.t Tree.t
-
-(** Lets a series of branches, each a little further than the last, share the work of [to_tree]. *)
-type memo
-
-val memo : unit -> memo
-val next_tree : memo -> Host.env -> recent -> t -> Raw.t Tree.t

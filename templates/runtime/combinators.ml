@@ -119,37 +119,37 @@ let rec lookupo test xs found =
     ; two (fun h t -> conj (unify (cons h t) xs) (choice h t))
     ]
 
-external any : 'a -> 'b = "%identity"
-
-let unify = any unify
-let diseq = any diseq
-let conj = any conj
-let disj = any disj
-let conde = any conde
-let all = any all
-let success = any success
-let failure = any failure
-let delay = any delay
-let one = any call_fresh
-let call_fresh = any call_fresh
-let two = any two
-let three = any three
-let four = any four
-let five = any five
-let wc = any wc
-let only_head = any only_head
-let condo2 = any condo2
-let structural_pure = any (fun t reifier accepts -> structural ~pure:true t reifier accepts)
-let structural = any (fun t reifier accepts -> structural ~pure:false t reifier accepts)
+let unify = Host.untyped unify
+let diseq = Host.untyped diseq
+let conj = Host.untyped conj
+let disj = Host.untyped disj
+let conde = Host.untyped conde
+let all = Host.untyped all
+let success = Host.untyped success
+let failure = Host.untyped failure
+let delay = Host.untyped delay
+let one = Host.untyped call_fresh
+let call_fresh = Host.untyped call_fresh
+let two = Host.untyped two
+let three = Host.untyped three
+let four = Host.untyped four
+let five = Host.untyped five
+let wc = Host.untyped wc
+let only_head = Host.untyped only_head
+let condo2 = Host.untyped condo2
+let structural_pure =
+  Host.untyped (fun t reifier accepts -> structural ~pure:true t reifier accepts)
+let structural =
+  Host.untyped (fun t reifier accepts -> structural ~pure:false t reifier accepts)
 let debug_var_blind_var =
-  any (fun t reifier handle -> debug_var ~blind_var:true ~blind_value:false t reifier handle)
+  Host.untyped (fun t reify f -> debug_var ~blind_var:true ~blind_value:false t reify f)
 let debug_var_blind_value =
-  any (fun t reifier handle -> debug_var ~blind_var:false ~blind_value:true t reifier handle)
+  Host.untyped (fun t reify f -> debug_var ~blind_var:false ~blind_value:true t reify f)
 let debug_var_blind =
-  any (fun t reifier handle -> debug_var ~blind_var:true ~blind_value:true t reifier handle)
+  Host.untyped (fun t reify f -> debug_var ~blind_var:true ~blind_value:true t reify f)
 let debug_var =
-  any (fun t reifier handle -> debug_var ~blind_var:false ~blind_value:false t reifier handle)
-let mapo = any mapo
-let foldro = any foldro
-let filtero = any filtero
-let lookupo = any lookupo
+  Host.untyped (fun t reify f -> debug_var ~blind_var:false ~blind_value:false t reify f)
+let mapo = Host.untyped mapo
+let foldro = Host.untyped foldro
+let filtero = Host.untyped filtero
+let lookupo = Host.untyped lookupo

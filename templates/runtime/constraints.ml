@@ -1,10 +1,5 @@
 (* A successful unification of OCanren's restarts its count of skipped checks, if one was due. *)
-let restart_count () =
-  let env = { Host.id = 0; next = 0 } in
-  let empty =
-    { Host.env; bindings = Tree.empty; disequalities = Tree.empty; prunes = []; branch = 0 }
-  in
-  ignore (Host.unify (Raw.int 0) (Raw.int 0) empty)
+let restart_count () = ignore (Host.unify (Raw.int 0) (Raw.int 0) Host.blank)
 
 type skips =
   | Unasked

@@ -61,7 +61,7 @@ type reader =
   ; mutable missed : int  (** the steps that were lately too few *)
   ; mutable misses : int  (** in a row; each doubles the wait, up to [most_misses] *)
   ; mutable resolved : bool  (** the last answer *)
-  ; memo : Bindings.memo
+  ; mutable series : Series.t
   }
 
 let free_steps = 32
@@ -72,8 +72,8 @@ let most_misses = 6
 let words () = int_of_float (Stdlib.Gc.minor_words ()) [@@inline]
 
 let reader ~closed =
-  let memo = Bindings.memo () in
-  { closed; mark = words (); reading = 0; missed = 0; misses = 0; resolved = true; memo }
+  let series = Series.start in
+  { closed; mark = words (); reading = 0; missed = 0; misses = 0; resolved = true; series }
 
 let is_closed reader = reader.closed [@@inline]
 
@@ -102,7 +102,10 @@ let bindings_of s reader =
   let values = if is_plain then values_of s reader store.State.outer else None in
   reader.resolved <- values != None;
   match values with
-  | None -> Bindings.next_tree reader.memo store.State.env s.State.recent store.State.bindings
+  | None ->
+    let env = store.State.env and recent = s.State.recent in
+    reader.series <- Series.advance reader.series env recent store.State.bindings;
+    Series.tree reader.series env recent
   | Some values ->
     let is_private = reader.closed && store.State.prunes == [] in
     let others = if is_private then Bindings.base store.State.bindings else all_bindings s in

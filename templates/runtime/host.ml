@@ -41,6 +41,10 @@ type goal = state -> stream
 let wildcard_index = -42
 let no_scope = -6
 
+let blank =
+  let env = { id = 0; next = 0 } in
+  { env; bindings = Tree.empty; disequalities = Tree.empty; prunes = []; branch = 0 }
+
 external variable_of : Raw.t -> variable = "%identity"
 external term_of : variable -> Raw.t = "%identity"
 external untyped : 'a -> 'b = "%identity"
@@ -118,6 +122,8 @@ let is_variable x = (not (Raw.is_int x)) && Raw.head x = variable_head && Raw.fi
 let variable env scope index value =
   term_of { anchor; query = env.id; index; value; scope; unequal = [] }
 [@@inline]
+
+let key env index = variable env no_scope index None [@@inline]
 
 let standard_terms a b =
   [ Raw.of_value (OCanren.Std.( % ) (untyped a) (untyped b))

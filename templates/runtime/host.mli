@@ -55,6 +55,11 @@ val wildcard_index : int
 (** A variable of this scope is never bound in place. *)
 val no_scope : int
 
+(** A state of no query, on which one of OCanren's goals is run for its effect. *)
+val blank : state
+
+external untyped : 'a -> 'b = "%identity"
+
 (** {1 Variables} *)
 
 external variable_of : Raw.t -> variable = "%identity"
@@ -62,6 +67,9 @@ external term_of : variable -> Raw.t = "%identity"
 val variable_head : int
 val is_variable : Raw.t -> bool
 val variable : env -> int -> int -> Raw.t option -> Raw.t
+
+(** A variable that stands for its index alone, as in a map. *)
+val key : env -> int -> Raw.t
 
 (** The variable and the state that OCanren gives a query, unless it failed to. *)
 val sample : (Raw.t * Raw.t) option

@@ -121,7 +121,7 @@ let has_order state =
 
 let first_mismatch x raw =
   let state : Host.state = Raw.to_value raw in
-  let y () = Host.variable state.Host.env Host.no_scope state.Host.env.Host.next None in
+  let y () = Host.key state.Host.env state.Host.env.Host.next in
   let differs (_, holds) = try not (holds ()) with _ -> true in
   Stdlib.List.find_opt
     differs

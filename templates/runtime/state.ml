@@ -76,11 +76,9 @@ let settle s =
   let bindings = Bindings.settle s.recent s.store.bindings in
   { s with recent = Bindings.No_more; count = 0; store = { s.store with bindings } }
 
-let woken s (v : Host.variable) duty =
+let may_be_awaited s (v : Host.variable) =
   let store = s.store in
-  if store.disequalities != Tree.empty && (Mark.is_watched v || v.Host.index < store.horizon)
-  then Woken (v, duty)
-  else duty
+  store.disequalities != Tree.empty && (Mark.is_watched v || v.Host.index < store.horizon)
 [@@inline]
 
 let bind_shared s x t =
@@ -93,7 +91,7 @@ let bind_shared s x t =
     { scope = s.scope
     ; recent = Bindings.Recent (v.Host.index, t, s.recent)
     ; count = s.count + 1
-    ; duty = woken s v s.duty
+    ; duty = (if may_be_awaited s v then Woken (v, s.duty) else s.duty)
     ; store =
       (if v.Host.index < store.first then { store with outer = x :: store.outer } else store)
     }
@@ -108,16 +106,22 @@ let bind s x t =
   else bind_shared s x t
 [@@inline]
 
-(* OCanren also looks again at the disequalities of the variable that stays unbound. *)
+(* OCanren also looks again at the disequalities of the variable that stays unbound, and each look
+   may change their form. It may have none yet, and get some from those that are woken before it. *)
+let touch s x =
+  if s.store.disequalities == Tree.empty then s
+  else { s with duty = Woken (Host.variable_of x, s.duty) }
+[@@inline]
+
 let alias s x other =
-  let v = Host.variable_of other in
-  let duty = if Mark.is_private v s.scope then s.duty else woken s v s.duty in
-  Mark.bury v;
-  bind (if duty == s.duty then s else { s with duty }) x other
+  Mark.bury (Host.variable_of other);
+  bind (touch s other) x other
 
 let join s a b =
   let i = (Host.variable_of a).Host.index and j = (Host.variable_of b).Host.index in
-  if i = j || i = Host.wildcard_index || j = Host.wildcard_index then s
+  if i = j then s
+  else if i = Host.wildcard_index then touch s b
+  else if j = Host.wildcard_index then touch s a
   else if (i < j) = s.store.in_order then alias s a b
   else alias s b a
 

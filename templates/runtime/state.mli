@@ -51,6 +51,9 @@ val is_careful : t -> bool
 
 (** {1 Variables} *)
 
+(** Whether a disequality may wait on it. *)
+val may_be_awaited : t -> Host.variable -> bool
+
 (** The first of so many new indices. They come from OCanren's counter, as its own do. *)
 val reserve : t -> int -> int
 

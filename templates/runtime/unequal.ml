@@ -11,15 +11,16 @@ let residue_of trial =
   if State.is_failed trial then Certain
   else Unless (paired Tree.empty trial.State.store.State.outer trial.State.recent)
 
-let against s x t =
-  if (Host.variable_of x).Host.index = Host.wildcard_index then Unless Tree.empty
-  else if Unify.absent s x t then Unless (Tree.singleton x t)
+let against s x term value =
+  if (Host.variable_of x).Host.index = Host.wildcard_index then
+    if Unify.refuses_wildcard s term value then Certain else Unless Tree.empty
+  else if Unify.absent s x value then Unless (Tree.singleton x value)
   else Certain
 
-let residue s a b =
-  let a = State.walk s a and b = State.walk s b in
-  if Host.is_variable a && not (Host.is_variable b) then against s a b
-  else if Host.is_variable b && not (Host.is_variable a) then against s b a
+let residue s x y =
+  let a = State.walk s x and b = State.walk s y in
+  if Host.is_variable a && not (Host.is_variable b) then against s a y b
+  else if Host.is_variable b && not (Host.is_variable a) then against s b x a
   else if Unify.may_unify a b then residue_of (Unify.terms (State.trial s) a b)
   else Certain
 
@@ -54,11 +55,7 @@ let file id disequality store =
 let counter = ref 0
 
 let draw_id () =
-  let env = { Host.id = 0; next = 0 } in
-  let empty =
-    { Host.env; bindings = Tree.empty; disequalities = Tree.empty; prunes = []; branch = 0 }
-  in
-  match Host.diseq (Host.variable env Host.no_scope 0 None) (Raw.int 0) empty with
+  match Host.diseq (Host.key Host.blank.Host.env 0) (Raw.int 0) Host.blank with
   | Host.Cons ({ Host.disequalities = Tree.Node (_, _, Tree.Node (_, id, _, _, _), _, _); _ }, _) ->
     counter := Raw.to_value id + 1;
     Raw.to_value id
@@ -92,7 +89,10 @@ let rec refile s waiting store =
 
 let wake s (v : Host.variable) =
   let store = s.State.store in
-  let waiting = waiting_on v.Host.index store.State.disequalities in
+  let waiting =
+    if State.may_be_awaited s v then waiting_on v.Host.index store.State.disequalities
+    else Tree.empty
+  in
   if waiting == Tree.empty then s
   else (
     match refile s waiting (Tree.remove (Host.term_of v) store.State.disequalities) with

@@ -8,7 +8,8 @@ let rec occurs_in s index found = function
     let v = Host.variable_of t in
     let value = match v.Host.value with Some value -> value | None -> State.walk s t in
     Mark.bury v;
-    if value == t then occurs_in s index (found || v.Host.index = index) todo
+    if value == t || v.Host.index = Host.wildcard_index || Mark.is_ground v
+    then occurs_in s index (found || v.Host.index = index) todo
     else occurs_in s index found (value :: todo)
   | t :: todo when Raw.is_node (Raw.head t) ->
     occurs_in s index found (fields_of t (Raw.size t - 1) todo)
@@ -82,6 +83,17 @@ let assign s x t =
   else if absent_from_block s x t then State.bind s x t
   else State.failed
 
+(* To OCanren all wildcards are one variable, and it runs the occurs check for that one against the
+   value of another variable, though not against a term as it stands. *)
+let refuses_wildcard s term value =
+  term != value && Host.occurs_check () && occurs_in s Host.wildcard_index false [ value ]
+
+let meet s x term value =
+  if (Host.variable_of x).Host.index <> Host.wildcard_index then assign s x value
+  else if refuses_wildcard s term value then State.failed
+  else s
+[@@inline]
+
 let rec pairs_of a b i todo =
   if i < 0 then todo else pairs_of a b (i - 1) ((Raw.field a i, Raw.field b i) :: todo)
 
@@ -95,8 +107,8 @@ let join s x a y b = State.join (shortened (shortened s x a) y b) a b
 
 let rec unify s depth x y =
   let a = State.walk s x and b = State.walk s y in
-  if Host.is_variable a then if Host.is_variable b then join s x a y b else assign s a b
-  else if Host.is_variable b then assign s b a
+  if Host.is_variable a then if Host.is_variable b then join s x a y b else meet s a y b
+  else if Host.is_variable b then meet s b x a
   else if Raw.is_int a || Raw.is_int b then if a == b then s else State.failed
   else if not (Raw.is_node (Raw.head a) && Raw.is_node (Raw.head b)) then
     if Raw.is_node (Raw.head a) || Raw.is_node (Raw.head b) || not (Raw.same_atom a b)
@@ -121,11 +133,11 @@ and unify_from s depth a b i last =
 
 and unify_all s = function
   | [] -> s
-  | (a, b) :: todo ->
-    let a = State.walk s a and b = State.walk s b in
+  | (x, y) :: todo ->
+    let a = State.walk s x and b = State.walk s y in
     if are_alike a b then unify_all s (pairs_of a b (Raw.size a - 1) todo)
     else begin
-      let s = unify s 0 a b in
+      let s = unify s 0 x y in
       if State.is_failed s then s else unify_all s todo
     end
 

@@ -11,6 +11,10 @@ val join : State.t -> Raw.t -> Raw.t -> Raw.t -> Raw.t -> State.t
 (** [absent s x t]: whether the unbound variable [x] may be bound to a term that has [t] in it. *)
 val absent : State.t -> Raw.t -> Raw.t -> bool
 
+(** [refuses_wildcard s t value]: whether a wildcard fails against [t], which walks to a [value]
+    that is no variable. *)
+val refuses_wildcard : State.t -> Raw.t -> Raw.t -> bool
+
 (** Binds an unbound variable to a term that is none, or gives [State.failed]. *)
 val assign : State.t -> Raw.t -> Raw.t -> State.t
 

@@ -1,7 +1,7 @@
 (* Random searches over a few variables, run by OCanren and by the runtime. *)
 open Support
 
-type term = Var of int | Int of int | Wrap of term | Pair of term * term
+type term = Any | Var of int | Int of int | Wrap of term | Pair of term * term
 
 type t =
   | Stop
@@ -12,9 +12,9 @@ type t =
 
 let rec term vars depth =
   match Random.int (if depth = 0 then 6 else 10) with
-  | 0 -> Int (Random.int 2)
-  | 6 | 7 -> Wrap (term vars (depth - 1))
-  | 8 | 9 -> Pair (term vars (depth - 1), term vars (depth - 1))
+  | 0 -> if Random.int 4 = 0 then Any else Int (Random.int 2)
+  | 6 -> Wrap (term vars (depth - 1))
+  | 7 | 8 | 9 -> Pair (term vars (depth - 1), term vars (depth - 1))
   | _ -> Var (Random.int vars)
 
 let rec random ~unequal vars length =
@@ -25,31 +25,41 @@ let rec random ~unequal vars length =
   | n when n < 3 || vars < 2 -> Fresh (rest (vars + 1))
   | 3 -> Either (rest vars, rest vars)
   | (4 | 5) when unequal -> Apart (side (), side (), rest vars)
-  | _ -> Same (term vars 0, side (), rest vars)
+  | _ -> Same ((if Random.int 4 = 0 then side () else term vars 0), side (), rest vars)
 
 let rec built vars = function
+  | Any -> Host.term_of { (Host.variable_of (List.hd vars)) with
+      index = Host.wildcard_index; value = None; scope = Host.no_scope }
   | Var i -> List.nth vars i
   | Int n -> int n
   | Wrap a -> wrap (built vars a)
   | Pair (a, b) -> pair (built vars a) (built vars b)
 
-(* The values of the variables. An unbound one is named by its position. *)
-let values s vars =
+(* A variable is named by its position. *)
+let rec shown walk vars t =
   let rec position x i = function
-    | y :: older -> if index y = index x then i else position x (i + 1) older
-    | [] -> assert false
+    | y :: older -> if index y = index x then Var i else position x (i + 1) older
+    | [] -> Any
   in
-  let rec value t =
-    let t = State.walk s t in
-    if Raw.is_int t then Int (number t)
-    else if Host.is_variable t then Var (position t 0 vars)
-    else if Raw.size t = 1 then Wrap (value (Raw.field t 0))
-    else Pair (value (Raw.field t 0), value (Raw.field t 1))
+  let t = walk t and part i t = shown walk vars (Raw.field t i) in
+  if Raw.is_int t then Int (number t)
+  else if Host.is_variable t then position t 0 vars
+  else if Raw.size t = 1 then Wrap (part 0 t)
+  else Pair (part 0 t, part 1 t)
+
+(* Oldest first, and in the form in which they are kept, since that is the one that prints. *)
+let disequalities (s : State.t) vars =
+  let binding (x, t) =
+    if index x = Host.wildcard_index then None else Some (shown Fun.id vars x, shown Fun.id vars t)
   in
-  List.map value vars
+  List.concat_map (fun (_, waiting) -> items waiting) (items s.store.disequalities)
+  |> List.sort (fun (a, _) (b, _) -> compare (number a) (number b))
+  |> List.map (fun (_, it) -> List.filter_map binding (items it))
 
 (* The answers are read after the whole search, so that no branch may disturb an earlier one. *)
-let read found = List.sort compare (List.map (fun (s, vars) -> values s vars) found)
+let read found =
+  let answer (s, vars) = List.map (shown (State.walk s) vars) vars, disequalities s vars in
+  List.sort compare (List.map answer found)
 
 let by_ocanren script =
   let found = ref [] in
@@ -82,7 +92,9 @@ let agree ~unequal () =
   let answered = ref 0 in
   repeat 20_000 (fun () ->
     let script = random ~unequal 0 12 in
-    let expected = by_ocanren script in
-    if expected <> [] then incr answered;
-    assert (by_runtime script = expected));
+    match by_ocanren script with
+    | exception Assert_failure _ -> () (* on a disequality that is left with two wildcards *)
+    | expected ->
+      if expected <> [] then incr answered;
+      assert (by_runtime script = expected));
   assert (!answered > 2_000 && !answered < 18_000)

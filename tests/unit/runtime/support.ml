@@ -12,7 +12,7 @@ let query () : Host.state =
 let start () = Handover.enter (query ())
 let fresh s = State.variable s (State.reserve s 1)
 let index x = (Host.variable_of x).index
-let key i = Host.variable { id = 0; next = 0 } Host.no_scope i None
+let key i = Host.key Host.blank.env i
 let int = Raw.int
 let number (t : Raw.t) : int = assert (Raw.is_int t); Raw.to_value t
 let wrap a = Raw.node1 (Raw.head_of 1 1) a

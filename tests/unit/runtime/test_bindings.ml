@@ -40,12 +40,13 @@ let exports it =
 
 (* As a generator does: an answer, and a little more on the branch that goes on. *)
 let exports_a_series =
-  let memo = Bindings.memo () in
+  let series = ref Series.start in
   fun start ->
     let branch = ref start in
     repeat 10 (fun () ->
       let answer = extended !branch in
-      agrees (Bindings.next_tree memo env answer.recent answer.settled) answer;
+      series := Series.advance !series env answer.recent answer.settled;
+      agrees (Series.tree !series env answer.recent) answer;
       repeat (Random.int 7) (fun () -> branch := extended !branch))
 
 let exports_once () =

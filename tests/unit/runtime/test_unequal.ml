@@ -36,6 +36,21 @@ let wildcards () =
   let s = State.branch (apart x (wrap (State.wildcard s)) s) in
   assert (State.is_failed (same x (wrap y) s) && holds (same x (int 0) s))
 
+(* The alias moves it to the new variable, where OCanren finds it again at once. *)
+let refined_twice () =
+  let x, y, z = Script.(Var 2, Var 1, Var 0) in
+  let aliased = Script.(Same (x, Wrap (Int 0), Fresh (Same (Var 2, Var 0, Stop)))) in
+  let script = Script.(Fresh (Fresh (Fresh (Apart (Pair (x, y), Pair (Wrap z, z), aliased))))) in
+  let kept = Script.[ [ Var 1, Int 0; Var 0, Int 0 ] ] in
+  assert (List.map snd (Script.by_ocanren script) = [ kept ]);
+  assert (List.map snd (Script.by_runtime script) = [ kept ])
+
+let wildcard_in_a_value () =
+  let s, x, _ = two () in
+  let any () = State.wildcard s in
+  assert (apart (pair x x) (pair (wrap (any ())) (any ())) s == s);
+  assert (State.is_failed (apart (wrap (any ())) (any ()) s))
+
 let shown () =
   let s, x, y = two () in
   let s = apart x (int 0) s in
@@ -57,6 +72,8 @@ let tests =
   ; "posting one binds nothing", binds_nothing
   ; "one fails when all its parts hold, and goes when one cannot", all_parts
   ; "a wildcard matches anything", wildcards
+  ; "but not a variable whose value has one", wildcard_in_a_value
+  ; "one is refined as often as OCanren does it", refined_twice
   ; "one concerns only its own variables", shown
   ; "OCanren and we obey each other's", handed_over
   ]
