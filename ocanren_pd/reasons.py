@@ -111,6 +111,7 @@ NO_GOAL_OF_ITS_OWN = Reason("it builds no goal itself, and only passes on those 
 PART_LEFT = Reason("line {} stays OCanren: {}")
 INSIDE = Reason("it is inside {}")
 RUNS_IN_OCANREN = Reason("{} works on OCanren's own state")
+TRACED = Reason("trace_diseq prints numbers that count each disequality that OCanren has tried")
 OTHER_EXPANSION = Reason("its preprocessor may not expand it to OCanren's functions")
 UNBOXED = Reason("{} is unboxed")
 HIDDEN_LAYOUT = Reason("a signature hides how {} lies in memory")

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 from .. import reasons as why
 from ..backend.native.any_order import AnyOrder
-from ..backend.native.in_order import InOrder, edited
+from ..backend.native.in_order import InOrder
 from ..backend.native.module import Module
 from ..backend.native.program import Translator
 from ..backend.ocaml.placing import following, in_file, inline, top_of
@@ -27,7 +27,8 @@ from ..frontend.ocaml.scopes.mentions import mentions
 from ..frontend.ocaml.scopes.modules import Item
 from ..frontend.ocaml.scopes.scope import Global
 from ..frontend.ocaml.sites.finder import Finder
-from ..frontend.ocaml.sites.site import Left, Line, Place, lines_in, nested
+from ..frontend.ocaml.sites.positions import positions_in
+from ..frontend.ocaml.sites.site import Left, Place, Position, nested
 from ..frontend.ocaml.syntax.nodes import Expr
 from ..selection.auto import Surroundings
 from .directions import asked_modes
@@ -74,16 +75,16 @@ def compile_file(
         first = it.entries[0]
         announce(*unit.describe(first))
         it.places = (
-            [*lines_in(it.value)]
+            [*positions_in(it.value, Env(it.item.scope))]
             if it.refusal
             else finder.in_definition(it.value, it.item, first.owner)
         )
-        it.number = module.add_entry(f"{first.span.own_line}: {first.name}")
+        it.number = module.add_entry(f"{first.span.own_location.line}: {first.name}")
         edits = list(in_order.edits(it.places, it.number))
         if it.item.span.source is reader.source:
             sites += [inline(edit.offset, edit.text, text) for edit in edits]
         elif edits:  # a `--goal` is stored as it was typed, so a copy of it follows
-            copy = edited(it.item.span, edits)
+            copy = in_order.edited(it.item.span, edits)
             placed[first].append(following(first, macros("glue.ml.j2").again(copy), text))
     owners = {entry: it for it in definitions for entry in it.entries}
     reports = {entry: _unspecialized(unit, entry, why.ORDER_KEPT) for entry in owners}
@@ -119,7 +120,7 @@ def _definitions(unit: OcamlUnit, heat: Heat | None) -> Iterator[_Definition]:
             whole = [] if inside and inside[0].entity else [_as_entry(value, item, owners)]
             definition = _Definition(value, item, whole + inside)
             try:
-                unit.admit(definition.entries[0])
+                _admit(unit, definition.entries[0])
             except why.Refusal as refusal:
                 definition.refusal = refusal.reason
             else:
@@ -129,6 +130,12 @@ def _definitions(unit: OcamlUnit, heat: Heat | None) -> Iterator[_Definition]:
                 if heat and not (is_asked_for or heat.compiles(names, text)):
                     definition.refusal = why.COLD
             yield definition
+
+
+def _admit(unit: OcamlUnit, entry: Entry) -> None:
+    unit.admit(entry)
+    if unit.reader.traces_disequalities:
+        raise why.Refusal(why.TRACED)
 
 
 def _stands_in(entry: Entry, value: Expr, owners: Sequence[Global]) -> bool:
@@ -155,6 +162,7 @@ class _PureEntries:
         return self._unit.describe(entry)
 
     def admit(self, entry: Entry) -> None:
+        _admit(self._unit, entry)
         self._unit.admit_reordering(entry)
         self._backend.admit(entry)
 
@@ -186,7 +194,7 @@ def _with_extents(
     """Each report with how much of its entry is native code, or why none is."""
     native: set[Global] = set()
     for definition in definitions:
-        places = [it for it in nested(definition.places) if not isinstance(it, Line)]
+        places = [it for it in nested(definition.places) if not isinstance(it, Position)]
         for entry in definition.entries:
             report, is_whole = reports[entry], entry.entity or entry is definition.entries[0]
             own = [it for it in places if is_whole or _overlap(it, entry)]

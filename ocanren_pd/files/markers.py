@@ -30,6 +30,8 @@ class Insertion:
     text: str  # bytes as Latin-1, with "\n" for newlines, already indented
     kind: Literal["block", "inline", "goal"]
     indent: str = ""  # of the markers, unless inline
+    # Where in `text` each copy of the user's code starts, and its offset in `Source.text`.
+    copies: tuple[tuple[int, int], ...] = ()
 
 
 class Region(NamedTuple):

@@ -55,9 +55,9 @@ class Source:
             return replace(place, path=path, line=place.line + claimed - at - 1)
         return place
 
-    def own_line(self, offset: int) -> int:
-        """The line that OCaml would report if there were no generated code in the file."""
-        return (_restored(self.text) if self.cuts else self).locate(offset, offset).line
+    def own_location(self, start: int, end: int) -> Location:
+        """What OCaml would report if there were no generated code in the file."""
+        return (_restored(self.text) if self.cuts else self).locate(start, end)
 
     def on_disk(self, start: int, end: int) -> Location:
         """The place on disk of `text[start:end]`."""

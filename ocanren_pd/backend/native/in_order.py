@@ -12,8 +12,9 @@ from ...core.terms import Var
 from ...core.text import identifier
 from ...frontend.ocaml.evaluate.environment import Env
 from ...frontend.ocaml.reader import Reader
-from ...frontend.ocaml.sites.site import Code, Labelled, Line, Place, Replacement, Site
+from ...frontend.ocaml.sites.site import Code, Labelled, Place, Position, Replacement, Site
 from ...frontend.ocaml.syntax import nodes as s
+from ..ocaml.placing import copied_from
 from ..ocaml.spelling import Speller
 from ..templates import VERBATIM_NEWLINE, macros
 from .fair import leaf_width
@@ -50,8 +51,8 @@ class InOrder:
         for place in places:
             if around := self.around(place, owner):
                 yield Edit(place.text.span.start, around[0])
-                # Should the goal run as OCanren, its own text has to give the same lines.
-                yield from self.edits(place.lines if isinstance(place, Site) else (), owner)
+                # Should the goal run as OCanren, its own text has to give the same positions.
+                yield from self.edits(place.positions if isinstance(place, Site) else (), owner)
                 yield Edit(place.text.span.end, around[1])
 
     def around(self, place: Place, owner: int) -> tuple[str, str] | None:
@@ -64,8 +65,8 @@ class InOrder:
                 number, place.original, name, place.combinator, quoted
             )
             return before, syntax.after_replacement()
-        if isinstance(place, Line):
-            return syntax.before_line(quoted), syntax.after_line(place.text.span.own_line)
+        if isinstance(place, Position):
+            return syntax.before_position(quoted), syntax.after_position(place.name, place.location)
         if isinstance(place, Labelled):
             return syntax.before_labelled(), syntax.after_labelled(self._copy(place.query, owner))
         return None
@@ -108,16 +109,24 @@ class InOrder:
 
     def _copy(self, code: Code, owner: int) -> str:
         edits = [*self.edits(code.places, owner), *_renamings(code)]
-        text = self._syntax.text(edited(code.text.span, edits), code.text.quoted)
+        # OCaml takes an expression to start at its parenthesis, and we add one.
+        text = self._origin(code.expr.enclosed or code.text.span)
+        text += self._syntax.text(self.edited(code.text.span, edits), code.text.quoted)
         return str(self._syntax.combined(code.combinator, text) if code.combinator else text)
 
+    def _origin(self, span: s.Span) -> str:
+        """A `--goal` has no place in the file."""
+        return copied_from(span.start) if span.source is self._reader.source else ""
 
-def edited(span: s.Span, edits: Sequence[Edit]) -> str:
-    pieces, position = [], span.start
-    for edit in sorted(edits, key=lambda it: (it.offset, it.replaced)):
-        pieces += [_verbatim(span.source.text[position : edit.offset]), edit.text]
-        position = edit.offset + edit.replaced
-    return "".join([*pieces, _verbatim(span.source.text[position : span.end])])
+    def _verbatim(self, span: s.Span) -> str:
+        return span.text and self._origin(span) + span.text.replace("\n", VERBATIM_NEWLINE)
+
+    def edited(self, span: s.Span, edits: Sequence[Edit]) -> str:
+        pieces, rest = [], span
+        for edit in sorted(edits, key=lambda it: (it.offset, it.replaced)):
+            pieces += [self._verbatim(rest._replace(end=edit.offset)), edit.text]
+            rest = span._replace(start=edit.offset + edit.replaced)
+        return "".join([*pieces, self._verbatim(rest)])
 
 
 def _name(name: str) -> str:
@@ -130,7 +139,3 @@ def _renamings(code: Code) -> Iterator[Edit]:
     for node in s.descendants(code.expr):
         if isinstance(node, s.Name) and " " in node.path[0] and node.path[0] in code.variables:
             yield Edit(node.span.start, _name(node.path[0]), node.span.end - node.span.start)
-
-
-def _verbatim(text: str) -> str:
-    return text.replace("\n", VERBATIM_NEWLINE)

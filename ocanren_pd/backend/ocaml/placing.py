@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import dropwhile
+from itertools import accumulate, dropwhile
 
 from ... import reasons as why
 from ...core.goals import Definition, free_variables
@@ -23,6 +23,7 @@ from ..templates import VERBATIM_NEWLINE, macros
 from .names import pick
 
 _TEMPLATE = "ocanren.ml.j2"
+_ORIGIN = "\ue001"  # on both sides of an offset
 
 
 def in_file(reader: Reader, placed: Mapping[Entry, list[Insertion]]) -> list[Insertion]:
@@ -97,10 +98,18 @@ def following(entry: Entry, code: str, text: str) -> Insertion:
     return Insertion(_after(text, item.end), _indented(code, indent), "block", indent)
 
 
+def copied_from(offset: int) -> str:
+    """Tells `inline` that the code after it stands for the user's text at an offset."""
+    return f"{_ORIGIN}{offset}{_ORIGIN}"
+
+
 def inline(offset: int, code: str, text: str) -> Insertion:
     """A part of an expression. Its further lines are indented as the line that it stands in."""
     indent = _indentation(text, offset)
-    return Insertion(offset, _indented(code, indent)[len(indent) :], "inline")
+    pieces = _indented(code, indent)[len(indent) :].split(_ORIGIN)
+    starts = accumulate(map(len, pieces[:-1:2]))
+    copies = tuple(zip(starts, map(int, pieces[1::2]), strict=True))
+    return Insertion(offset, "".join(pieces[::2]), "inline", copies=copies)
 
 
 def _wrapping(

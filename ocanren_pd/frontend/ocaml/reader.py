@@ -26,7 +26,10 @@ from .scopes.scope import Global
 from .settings import Reading
 from .syntax.nodes import Span
 
-_MARKS = re.compile(r"(?P<alert>@ (ocaml \. )?(deprecated|alert))|(?P<occurs>occurs_check_off)")
+_MARKS = re.compile(
+    r"(?P<alert>@ (ocaml \. )?(deprecated|alert))|(?P<occurs>occurs_check_off)"
+    r"|(?P<trace>\btrace_diseq\b)"
+)
 
 
 class Reader:
@@ -107,17 +110,21 @@ class Reader:
     def occurs_check_off(self) -> bool:
         return "occurs" in self._marks
 
+    @property
+    def traces_disequalities(self) -> bool:
+        return "trace" in self._marks
+
     @cached_property
     def _marks(self) -> set[str | None]:
         """Which of `_MARKS` the code of the files that were read has."""
-        texts = [self.source.text]
+        texts = [it.text for it in self.sources]
         for path in self.project.files_read:
             with suppress(Error):
                 texts.append(load(path).text)
         code = [
             " ".join(it.text for it in tokens(text) if it.kind not in ("comment", "string"))
             for text in texts
-            if re.search("deprecated|alert|occurs_check_off", text)
+            if re.search("deprecated|alert|occurs_check_off|trace_diseq", text)
         ]
         return {found.lastgroup for text in code for found in _MARKS.finditer(text)}
 

@@ -16,7 +16,7 @@ from tree_sitter import Node
 from .... import reasons as why
 from ....files.lexer import tokens
 from ..syntax import nodes as s
-from ..syntax.expressions import bindings, expression
+from ..syntax.expressions import bindings, closed_item, expression
 from ..syntax.tree import Tree, nodes, parts
 from .declarations import INJECTING_EXTENSIONS, constructor_functions, declare, restrict, signature
 from .derived import conditional, derived
@@ -103,6 +103,8 @@ class Elaborator:
                 values = (expression(tree, parts(item)[0]),)
                 mark_labelled(tree, item, values, scope)
                 self.items.append(Item(tree.span(item), values, scope, (), scope))
+            case "class_definition":
+                self._closed(item, scope, "a class")
             case "external":
                 name = tree.name(parts(item)[0])
                 primitive = tree.text(parts(item)[-1])[1:-1] if self.library else ""
@@ -131,8 +133,13 @@ class Elaborator:
                 return self._define({(Signature, tree.text(parts(item)[0])): declared}, scope)
         return {}, scope
 
+    def _closed(self, item: Node, scope: Scope, noun: str) -> None:
+        value = closed_item(self.tree, item, noun)
+        self.items.append(Item(value.span, (value,), scope, (), scope))
+
     def _values(self, item: Node, scope: Scope, path: s.Path) -> tuple[Members, Scope]:
         if item.children[1].type == "%":  # `let%test`, which a ppx may turn into anything
+            self._closed(item, scope, "an extension")
             return self._define(self._opaque_names(item, path), scope)
         recursive, group = bindings(self.tree, item)
         defined = [

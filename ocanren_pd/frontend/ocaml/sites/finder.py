@@ -17,7 +17,8 @@ from ..scopes.scope import Global, Module, Scope
 from ..syntax import nodes as s
 from .goals import Context, NoText, SiteReader, quotation
 from .observers import is_blind, is_pure_reifier
-from .site import Code, Labelled, Left, Place, Replacement, Site, has_blanks, lines_in, writing
+from .positions import positions_in
+from .site import Code, Labelled, Left, Place, Replacement, Site, has_blanks, writing
 
 # What the runtime calls its version of each of OCanren's functions.
 _COMBINATORS = {
@@ -33,7 +34,7 @@ _COMBINATORS = {
     for name, native in [(word.partition(":")[0], word.rpartition(":")[2])]
 }
 _OBSERVERS = (("debug_var",), ("structural",))  # their arguments decide what replaces them
-_NEVER_NATIVE = {("Tabling", "tabled"), ("Tabling", "tabledrec"), ("trace_diseq",)}
+_NEVER_NATIVE = {("Tabling", "tabled"), ("Tabling", "tabledrec")}
 
 
 class Finder:
@@ -70,7 +71,7 @@ class Finder:
         match expr:
             case s.Name():
                 yield from self._name(expr, env, [])
-                yield from lines_in(expr)
+                yield from positions_in(expr, env)
             case s.Apply():
                 yield from self._application(expr, env)
             case s.Construct(path=("REPR",), parts=(query,)):

@@ -33,7 +33,8 @@ from ..evaluate.lift import Lifter, TooManyGoals
 from ..evaluate.values import Stuck, Unknown, Value, global_of, has_effect
 from ..syntax import nodes as s
 from .inference import may_need_types, may_refine_its_type
-from .site import Code, Place, Site, has_blanks, lines_in, writing
+from .positions import positions_in
+from .site import Code, Place, Site, has_blanks, writing
 
 _LAZY_OPERATORS = (("&&",), ("||",), ("&",), ("or",))
 
@@ -102,9 +103,8 @@ class SiteReader:
         built = [(it.result, self._code(it)) for it in [*self._region[::-1], *self._hoisted]]
         leaves = [self._code(it) for it in self._slots]
         outer = {it: self._visible[it] for it in free_variables(goal) if it in self._visible}
-        return Site(
-            text, self._root, goal, outer, built, leaves, self._typing(leaves), lines_in(expr)
-        )
+        positions = list(positions_in(expr, self._root))
+        return Site(text, self._root, goal, outer, built, leaves, self._typing(leaves), positions)
 
     def _goal(self, expr: s.Expr, env: Env) -> Goal:
         mark = self._mark()

@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from ....core.goals import Goal
 from ....core.terms import Var
+from ....errors import Location
 from ....reasons import Reason
 from ..evaluate.environment import Env
 from ..syntax import nodes as s
@@ -51,7 +52,7 @@ class Site:
     # Its goals and leaves in the order of the text, if the leaves may need the types that the
     # goals give to the site's variables. A slot of None marks a goal.
     typing: list[tuple[int | None, Code]]
-    lines: list[Line]  # in its own text
+    positions: list[Position]  # in its own text
 
 
 class Replacement(NamedTuple):
@@ -77,13 +78,15 @@ class Left(NamedTuple):
     reason: Reason
 
 
-class Line(NamedTuple):
-    """`__LINE__`, whose value has to survive the lines that we insert."""
+class Position(NamedTuple):
+    """`__LINE__`, `__LOC__` or `__POS__`, whose value has to survive the text that we insert."""
 
     text: Writing
+    name: str
+    location: Location
 
 
-Place: TypeAlias = Site | Replacement | Labelled | Left | Line
+Place: TypeAlias = Site | Replacement | Labelled | Left | Position
 
 
 def has_blanks(expr: s.Expr) -> bool:
@@ -93,17 +96,6 @@ def has_blanks(expr: s.Expr) -> bool:
     operator = expr.function if isinstance(expr, s.Apply) else None
     is_relating = isinstance(operator, s.Name) and operator.path in (("===",), ("=/=",))
     return is_relating and s.WILDCARD in s.free_names(expr)
-
-
-def lines_in(expr: s.Expr) -> list[Line]:
-    """Not those that a preprocessor may turn into text."""
-    if isinstance(expr, s.Name):
-        text = writing(expr) if expr.path[-1] == "__LINE__" else None
-        return [Line(text)] if text else []
-    is_closed = isinstance(expr, s.Other) and expr.binds is None and expr.rebinds is None
-    if is_closed or (isinstance(expr, s.Construct) and expr.path == ("REPR",)):
-        return []
-    return [line for part, _ in s.scoped_parts(expr) for line in lines_in(part)]
 
 
 def nested(places: Sequence[Place]) -> Iterator[Place]:

@@ -21,6 +21,7 @@ _OPAQUE_SCOPES = ("structure", "object_expression", "attribute_payload", "let_op
 # What these bring into scope is more than values and modules, or may be rewritten by a ppx.
 _CLOSED = {"object_expression", "attribute_payload", "open_module", "include_module", "%"}
 _CLOSED |= {"type_definition", "exception_definition", "class_definition", "external"}
+_STATEMENTS = ("sequence_expression", "try_expression", "then_clause", "else_clause", "do_clause")
 _ASSOCIATIVE = ("&&&", "|||")
 _INDEXING = {
     "array_get_expression": ("Array", "()"),
@@ -42,6 +43,7 @@ def expression(tree: Tree, node: Node) -> Expr:
         case "parenthesized_expression" | "typed_expression" if len(inner) <= 2:
             value = expression(tree, inner[0])
             value.annotated |= kind == "typed_expression"
+            value.enclosed = value.enclosed if value.annotated else span
             return value
         case "empty_list":
             return s.Construct(span, (s.LIST,), ())
@@ -99,7 +101,7 @@ def _other(tree: Tree, node: Node) -> Expr:
         if child.type in ("package_pattern", "module_binding", "module_parameter"):
             modules.append(unpacked(tree, child))
         searchable &= child.type not in (*_OPAQUE_SCOPES, "open_module", "module_definition")
-        if child is not node and child.type.endswith(("_expression", "value_path")):
+        if child is not node and _is_expression(child):
             if child.type != "field_expression" and "module" not in child.type:
                 found.append(expression(tree, child))
                 continue
@@ -120,6 +122,19 @@ def _other(tree: Tree, node: Node) -> Expr:
         return s.Other(tree.span(node), what, tuple(found), tuple(binds))
     rebinds = None if closed else (*binds, *modules)
     return s.Other(tree.span(node), what, tuple(found), None, rebinds=rebinds)
+
+
+def _is_expression(node: Node) -> bool:
+    """An extension may also stand for a pattern, a type or a module."""
+    if node.type == "extension" and (parent := node.parent):
+        is_arm = parent.type == "match_case" and parent.child_by_field_name("body") == node
+        return is_arm or parent.type in _STATEMENTS
+    return node.type.endswith(("_expression", "value_path"))
+
+
+def closed_item(tree: Tree, item: Node, noun: str) -> Expr:
+    """An item in which nothing is rewritten. Its parts tell what it mentions."""
+    return s.Other(tree.span(item), why.CONSTRUCT.of(noun), (_other(tree, item),), None)
 
 
 def _implied(tree: Tree, node: Node) -> s.Path:
@@ -163,7 +178,10 @@ def _embedded(span: Span) -> Expr:
     tree = Tree(span, "camlp5")
     if tree.root.has_error:
         raise Unreadable
-    return expression(tree, parts(parts(tree.root)[0])[0])
+    node = parts(parts(tree.root)[0])[0]
+    # These parentheses are the quotation's, and no part of the expression.
+    is_plain = node.type == "parenthesized_expression" and len(parts(node)) == 1
+    return expression(tree, parts(node)[0] if is_plain else node)
 
 
 def _field(tree: Tree, node: Node) -> tuple[s.Path, Expr]:

@@ -32,9 +32,9 @@ class Span(NamedTuple):
         return self.source.locate(self.start, self.end)
 
     @property
-    def own_line(self) -> int:
+    def own_location(self) -> Location:
         """For generated code, which must not depend on what an earlier run inserted."""
-        return self.source.own_line(self.start)
+        return self.source.own_location(self.start, self.end)
 
     def derived(self) -> Span:
         return self._replace(verbatim=False)
@@ -56,6 +56,7 @@ class Pattern(NamedTuple):
 class Expr:
     span: Span
     annotated: bool = field(default=False, init=False)  # with a type, which the span leaves out
+    enclosed: Span | None = field(default=None, init=False)  # with its parentheses, if it has any
     # If `span` is not verbatim: text that means this expression, once each `_` or `__` has a name.
     written: Span | None = field(default=None, init=False)
     quoted: bool = field(default=False, init=False)  # that text has to stand in `ocanren { }`

@@ -2,7 +2,9 @@
 
 import pytest
 
+from ocanren_pd.frontend.ocaml.evaluate.environment import Env
 from ocanren_pd.frontend.ocaml.sites.observers import is_blind
+from ocanren_pd.frontend.ocaml.sites.positions import positions_in
 from tests.unit.backend.native.plans import places, read
 
 # `slot0 leaf y` evaluates a leaf that mentions `y`, and `run leaf` runs the goal that it gave.
@@ -71,7 +73,11 @@ SITES = {
     ),
     "the line of a leaf is pinned": (
         "let r x = x === !!__LINE__",
-        ["site: x == leaf", "  built: !!__LINE__", "    line: __LINE__"],
+        ["site: x == leaf", "  built: !!__LINE__", "    position: __LINE__"],
+    ),
+    "a name of the user's is no position": (
+        "let __POS__ = 1\nlet r __LINE__ = [ __POS__; __LINE__; f __LOC__ ]",
+        ["position: __LOC__"],
     ),
     "the text of a labelled query is not touched": (
         "let r = REPR (fun q -> q === !!1)",
@@ -84,6 +90,17 @@ SITES = {
 def test_sites_and_their_leaves(case):
     text, expected = SITES[case]
     assert places(text) == expected
+
+
+@pytest.mark.parametrize(
+    ("goal", "shown"),
+    [("f ((__LOC__))", "((__LOC__))"), ("ocanren { f !(__LOC__) }", "__LOC__")],
+)
+def test_a_position_has_its_parentheses_but_not_those_of_a_quotation(goal, shown):
+    line = f"let r f = {goal}"
+    item = read(line).items[-1]
+    (found,) = positions_in(item.values[0], Env(item.scope))
+    assert line[found.location.start : found.location.end] == shown
 
 
 @pytest.mark.parametrize(
