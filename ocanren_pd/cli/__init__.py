@@ -26,10 +26,12 @@ from . import (
     restore,
     run,
     specialize,
+    try_,
     verify,
 )
 
 COMMANDS = {
+    "try": try_,
     "init": init,
     "specialize": specialize,
     "restore": restore,

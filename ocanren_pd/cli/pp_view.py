@@ -12,9 +12,11 @@ from dataclasses import replace
 from ..adoption.layout import FOLDER, VIEW
 from ..adoption.view import PROFILE, View
 from ..driver.api import additions
+from ..driver.options import level_of
 from ..errors import Error, Location
 from ..files import preprocessed
 from ..files.source import from_bytes, read
+from ..trial import leftovers
 from . import chain, console, dune, flags
 
 _SYNTAX_TREE = b"Caml1999"  # what dune makes of Reason's text
@@ -53,7 +55,9 @@ def _optimized(args: argparse.Namespace, path: str, data: bytes, chained: bool) 
     except Exception as failure:
         error = console.as_error(failure, path)
         console.warn(f"left as it is: {error.message}", error.location)
+        leftovers.tell([leftovers.Leftover(path, 1, "the whole file", error.message)])
         return data if chained else preprocessed.unchanged(path, data)
+    leftovers.tell(leftovers.of_report(report, level_of(options).is_compiled))
     for location, message in report.warnings:
         console.warn(message, location)
     write = preprocessed.on_same_lines if chained else preprocessed.with_directives

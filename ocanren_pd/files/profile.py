@@ -19,8 +19,8 @@ from typing import NamedTuple
 from ..errors import Error, Location
 from .source import read
 
-FORMAT = 1
-_HEADER = f"ocanren-pd profile {FORMAT}"
+NAME, FORMAT = "ocanren-pd profile", 1
+_HEADER = f"{NAME} {FORMAT}"
 _COMMENT = "# What ran, and in which directions. `ocanren-pd try --save-profile` writes it."
 _LINE = re.compile(r"(\S.*?): (\S.*?)(?: \(((?:(?:in|out|any)\b ?)*)\))?")
 

@@ -1,0 +1,125 @@
+"""The scratch folder, in which one version of the project at a time is built and run.
+
+Every version lies at the same path, so paths in their output agree.
+"""
+
+from __future__ import annotations
+
+import os
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+from ..adoption.plan import Outcome, apply, plan, undo
+from ..driver.api import restore_file
+from ..driver.level import Level
+from ..errors import Error
+from ..files import finding
+from . import leftovers, process, products, recording
+from .command import Command, workspace_of
+from .copying import copy_project
+from .process import Limit, Run
+
+_RUNTIME = "OCANREN_PD_RUNTIME"
+# With these, dune would build somewhere else, or take itself for a step of another build.
+_MISLEADING = ("DUNE_BUILD_DIR", "DUNE_ROOT", "DUNE_SOURCEROOT", "INSIDE_DUNE", _RUNTIME)
+
+
+class Scratch:
+    def __init__(self, folder: Path, command: Command) -> None:
+        if folder.is_relative_to(command.root) or workspace_of(folder):
+            raise Error(f"{folder.parent} is inside a dune project. Set TMPDIR to another folder.")
+        self._folder, self._command = folder, command
+        self._pristine, self._reports = folder / "as-written", folder / "reports"
+        self.project = folder / "copy" / (command.root.name or "root")
+        self._here = self.project / command.here.relative_to(command.root)
+        self._called = folder / "called"
+        self._input = process.Input(folder / "input")
+        self._env = {name: it for name, it in os.environ.items() if name not in _MISLEADING} | {
+            "PATH": f"{folder / 'bin'}{os.pathsep}{os.environ.get('PATH', os.defpath)}",
+            "PWD": str(self._here),
+            "TMPDIR": str(folder / "tmp"),
+            "DUNE_CACHE": "disabled",  # it would supply the compiled code and the tests' results
+            leftovers.FOLDER: str(self._reports),
+        }
+        for name in "bin", "tmp", "copy":
+            (folder / name).mkdir()
+        # The build has to run this very optimizer, which need not be the one on the PATH.
+        start = f"import sys; sys.path[:] = {[*map(os.path.abspath, sys.path)]!r}; "
+        start += "from ocanren_pd.cli import main; sys.exit(main())"
+        launcher = folder / "bin" / "ocanren-pd"
+        called = shlex.quote(str(self._called))
+        launcher.write_text(
+            f'#!/bin/sh\n: > {called}\nexec {shlex.join([sys.executable, "-c", start])} "$@"\n'
+        )
+        launcher.chmod(0o755)
+
+    def take_sources(self) -> tuple[bool, bool]:
+        """Copy the project once, so that an edit during the trial changes nothing. Returns whether
+        it had been set up by `init`, and whether rewritten in place; the copy is neither."""
+        copy_project(self._command.root, self._pristine)
+        undoing = undo(self._adopted(self._pristine))
+        apply(undoing)
+        rewritten = finding.affected([], folders=[str(self._pristine)])[0]
+        for file in rewritten:
+            Path(file).write_bytes(restore_file(file, force=True))
+        return bool(undoing.changes), bool(rewritten)
+
+    def lay_out(self, level: Level | None, profile: bytes | None) -> list[Outcome]:
+        """A new copy, as `init` leaves it. Returns the stanzas that `init` leaves alone."""
+        for it in self.project, self._reports:
+            shutil.rmtree(it, ignore_errors=True)
+        self._reports.mkdir()
+        shutil.copytree(self._pristine, self.project, symlinks=True)
+        if level is None:
+            return []
+        root = self._adopted(self.project)
+        file = None if profile is None else root / "ocanren-pd-try.profile"
+        if file and profile is not None:
+            file.write_bytes(profile)
+        planned = plan(root, level, file)
+        apply(planned)
+        return planned.left_alone
+
+    def can_adopt(self) -> None:
+        """Raise `Error` if `init` would set nothing up."""
+        planned = plan(self._adopted(self._pristine), Level.KEEP_ORDER)
+        if not planned.set_up:
+            why = [f"{at.path}:{at.line}: {name}: {it}" for name, at, it in planned.left_alone]
+            cause = "can be set up" if why else "lists OCanren and has relations"
+            raise Error("\n".join([f"there is nothing to try, as no stanza {cause}", *why]))
+
+    def build(self, limit: Limit) -> Run:
+        words = self._command.moved(self._command.build, self.project)
+        return process.run(words, self._here, self._env, limit, None)
+
+    def run(self, limit: Limit, record: bool = False) -> Run:
+        env = self._env
+        if record:
+            (self._folder / "record").unlink(missing_ok=True)
+            env = env | {_RUNTIME: f"record={self._folder / 'record'}"}
+        with self._input.opened() as stdin:
+            words = self._command.moved(self._command.words, self.project)
+            return process.run(words, self._here, env, limit, stdin)
+
+    def recorded(self) -> recording.Recording:
+        return recording.read(self._folder / "record")
+
+    def leftovers(self) -> list[leftovers.Leftover]:
+        return leftovers.told(self._reports)
+
+    def ran_optimizer(self) -> bool:
+        """Whether any build has run it so far, as a rule that the user wrote may."""
+        return self._called.exists()
+
+    def results(self) -> dict[Path, bytes]:
+        found = products.results(self.project)
+        return {products.source_name(self.project, it): it.read_bytes() for it in found}
+
+    def in_project(self, text: str) -> str:
+        """With the user's own paths for the copy's."""
+        return text.replace(str(self.project), str(self._command.root))
+
+    def _adopted(self, copy: Path) -> Path:
+        return copy / self._command.project.relative_to(self._command.root)
