@@ -54,4 +54,5 @@ def at_level(options: Options, level: Level) -> Options:
 
 
 def reading(options: Options) -> Reading:
-    return Reading(options.syntax, options.include, options.read, options.then)
+    is_native = level_of(options) is Level.NATIVE
+    return Reading(options.syntax, options.include, options.read, options.then, is_native)

@@ -34,7 +34,7 @@ _MARKS = re.compile(
 
 class Reader:
     def __init__(self, source: Source, reading: Reading, goals: Sequence[str] = ()) -> None:
-        self.source = source
+        self.source, self._foreign_calls = source, reading.foreign_calls
         self.project = Project(source, reading)
         self.evaluator = Evaluator(len(source.text))
         self.lifter = Lifter(self.evaluator)
@@ -65,7 +65,8 @@ class Reader:
             yield from relations
             if not any(it.definition or it.reason == why.TOO_MANY_GOALS for it in relations):
                 owner = owners[0] if owners else None
-                yield from Nested(self._relations, item, owner, bool(relations)).entries(value)
+                nested = Nested(self._relations, item, owner, bool(relations), self._foreign_calls)
+                yield from nested.entries(value)
 
     def is_relation(self, entity: Global) -> bool:
         """Whether a definition of any module may give a goal."""

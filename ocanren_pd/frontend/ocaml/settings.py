@@ -12,3 +12,5 @@ class Reading(NamedTuple):
     include: Sequence[str | PathLike[str]] = ()
     read: Sequence[str | PathLike[str]] | None = None
     then: str | None = None
+    # Native code for a query takes in another file's relation, and never calls that file's version.
+    foreign_calls: bool = False  # so a query that is just such a call is an entry too

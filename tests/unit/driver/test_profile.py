@@ -113,3 +113,11 @@ def test_a_damaged_line_costs_only_itself(optimized):
     result = optimized(HEADER + "<<<<<<< HEAD\nrel.ml: down\n=======\n", keep_order=True)
     [(place, message)] = result.report.warnings
     assert (changed(result), place.line) == ({"down"}, 2) and "like 1 more" in message
+
+
+def test_a_query_that_only_calls_another_files_relation_has_a_direction(tmp_path):
+    (tmp_path / "rel.ml").write_bytes(PROGRAM)
+    (tmp_path / "p").write_text(HEADER + "main.ml: query of appendo (in in out)\n")
+    main = b"open OCanren\nlet join a b = run q (fun q -> Rel.appendo a b q) ignore\n"
+    options = Options(native=True, profile=tmp_path / "p")
+    assert "iio" in directions(specialize_bytes(main, options, path=tmp_path / "main.ml"))

@@ -15,7 +15,7 @@ from .... import reasons as why
 from ....core.goals import Call, Delay, Disj, Goal, calls, subgoals
 from ....core.terms import Var
 from ..evaluate.environment import Env
-from ..evaluate.lift import is_unspecialized
+from ..evaluate.lift import is_unspecialized, named_by
 from ..evaluate.parameters import parameters
 from ..evaluate.values import Function, Stuck, Unknown, global_of
 from ..scopes.modules import Item
@@ -30,6 +30,7 @@ class Nested:
     item: Item
     owner: Global | None
     in_relation: bool
+    foreign_calls: bool  # whether a mere call of another file's relation is a query
 
     def entries(self, expr: s.Expr) -> Iterator[Entry]:
         return self._search(expr, Env(self.item.scope), last=self.in_relation)
@@ -114,10 +115,16 @@ class Nested:
         entry = (
             self._read(kind, expr, span, env) if span.verbatim or kind == "quoted query" else None
         )
-        if not (entry and entry.definition and _is_promising(entry.definition.body, Call)):
+        if not (entry and entry.definition and (called := calls(entry.definition.body))):
             return []
-        entry.name = f"query of {calls(entry.definition.body)[0].relation.name}"
-        return [entry]
+        entry.name = f"query of {called[0].relation.name}"
+        is_promising = _is_promising(entry.definition.body, Call)
+        return [entry] if is_promising or self._is_foreign(called[0]) else []
+
+    def _is_foreign(self, call: Call) -> bool:
+        entity = named_by(call.relation) if self.foreign_calls else None
+        own = self.item.span.source
+        return bool(entity and entity.binding and entity.binding.span.source is not own)
 
     def _read(self, kind: Kind, expr: s.Expr, span: s.Span, env: Env) -> Entry | None:
         evaluator = self.relations.evaluator
