@@ -144,7 +144,7 @@ def test_the_report_says_what_is_native_and_why_not(results, flag):
 
 def test_a_relation_under_a_commitment_keeps_its_order(results):
     text = results["--native"].output.decode()
-    racing = re.findall(r"Ocanren_pd\.race \d+ Ocanren_pd\.Deep_code\.(\w+?)__", text)
+    racing = re.findall(r"Ocanren_pd\.race \d+ .*? Ocanren_pd\.Deep_code\.(\w+?)__", text)
     assert "appendo" in racing and "slowo" not in racing
 
 
