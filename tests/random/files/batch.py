@@ -13,12 +13,14 @@ from itertools import chain
 from pathlib import Path
 
 from ocanren_pd import Options, specialize_file
+from ocanren_pd.backend.runtime import library
 from tests.support.toolchain import NO_CAMLP5, Outcome, Toolchain, ToolchainError
 
 from .files import CAMLP5, PROGRAM, QUERIES, generate
 from .transcript import NATIVE_START_UP, Fault, compare, parse
 
 PROBE = Path(__file__).with_name("probe.ml")
+RUNTIME = "Ocanren_pd_runtime"  # the module that holds the runtime, where files share one
 # The flags of dune's default profile. Calling the compiler ourselves costs far less per file.
 WARNINGS = "@1..3@5..28@30..39@43@46..47@49..57@61..62@67@69-40-41-42-44-45-48-58-59-60-66-70"
 FLAGS = ["-w", WARNINGS, "-strict-sequence", "-strict-formats", "-rectypes", "-package", "OCanren"]
@@ -47,12 +49,14 @@ class Compiler:
     def run(self, programs: Mapping[int, Files], folder: Path) -> dict[int, Outcome]:
         """What each program prints. One that does not compile or crashes stops no other."""
         folder.mkdir()
-        (folder / PROBE.name).write_bytes(PROBE.read_bytes())
-        for files in programs.values():
+        common = {PROBE.name: PROBE.read_text()}
+        if any(RUNTIME in text for files in programs.values() for text in files.values()):
+            common[f"{RUNTIME.lower()}.ml"] = f'[@@@warning "-a"]\n{library()}'
+        for files in [common, *programs.values()]:
             for name, text in files.items():
                 (folder / name).write_text(text)
-        if error := self._call(folder, "-c", PROBE.name):
-            raise ToolchainError(f"cannot compile {PROBE}:\n{error}")
+        if error := self._call(folder, "-c", *common):
+            raise ToolchainError(f"cannot compile {' and '.join(common)}:\n{error}")
         outcomes: dict[int, Outcome] = {}
         by_preprocessor: dict[str, dict[int, list[str]]] = {}
         for number, files in programs.items():
@@ -62,7 +66,7 @@ class Compiler:
         clients = {n: list(it)[-1:] for n, it in programs.items() if n not in outcomes}
         self._compile(clients, folder, outcomes)
         while rest := [number for number in programs if number not in outcomes]:
-            names = [PROBE.name, *(name for number in rest for name in programs[number])]
+            names = [*common, *(name for number in rest for name in programs[number])]
             if error := self._call(folder, "-linkpkg", *map(self._object, names), "-o", "all.exe"):
                 raise ToolchainError(f"cannot link the random files:\n{error}")
             done = subprocess.run(

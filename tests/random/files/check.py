@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from ocanren_pd import Options
-from tests.random.files.batch import Compiler, Verdict, check
+from tests.random.files.batch import RUNTIME, Compiler, Verdict, check
 from tests.random.files.shrink import shrink
 from tests.random.files.text import render
 from tests.support.toolchain import ToolchainError, find_toolchain
@@ -23,6 +23,7 @@ def options_of(flags: str) -> Options:
     parser.add_argument("--strategy", choices=["auto", "conspd", "cpd"])
     parser.add_argument("--native", action="store_true")
     parser.add_argument("--keep-order", action="store_true")
+    parser.add_argument("--shared-runtime", dest="runtime", action="store_const", const=RUNTIME)
     return Options(**vars(parser.parse_args(shlex.split(flags))))
 
 
