@@ -104,7 +104,11 @@ def _conclusion(outcome: Outcome, advice: Advice) -> Iterator[str]:
         else:
             yield "No level keeps the output. If only times or the like differ, --ignore them."
         return
-    if not advice.profile and (outcome.build_cost(best) or 0.0) > _DEAR:
+    if (
+        best.level is Level.NATIVE
+        and not advice.profile
+        and (outcome.build_cost(best) or 0.0) > _DEAR
+    ):
         yield "For a cheaper build, try again with --save-profile ocanren-pd.profile."
     if best.level is not Level.KEEP_ORDER:
         yield "On other inputs this level may give the answers in another order."

@@ -34,6 +34,12 @@ class Command:
     dune: str | None  # dune's subcommand, if that is what it runs
 
     @property
+    def again(self) -> tuple[str, ...]:
+        """The same, for when all is built."""
+        is_spared = self.dune == "exec" and "--no-build" not in self.words
+        return (*self.words[:2], *["--no-build"] * is_spared, *self.words[2:])
+
+    @property
     def project(self) -> Path:
         """What `init` is to set up: the outermost project around the working folder."""
         inside = [it for it in (self.here, *self.here.parents) if it.is_relative_to(self.root)]

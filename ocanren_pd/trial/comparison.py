@@ -16,7 +16,8 @@ from typing import NamedTuple
 from .process import Run
 
 _STREAMS = ("standard output", "standard error")
-_DUNES_OWN = re.compile(r"\r?Done: +\d+[/%][^\r\n]*\(jobs: \d+\) *\r?|^ +\r", re.M)
+_DUNES_OWN = re.compile(r"\r?Done: +\d+[/%][^\r\n]*\(jobs: \d+\)(?: *\r)*")
+_EXCERPT = re.compile(r"^(?:(?:[-\d ]*\| .*|\.\.\.)\n){4,}", re.M)
 _TIME = re.compile(r" *(?:\d+(?:\.\d+)? ?(?:[mnuµ]?s|sec|seconds?)\b|\d+\.\d+(?:e[-+]?\d+)?)")
 _ANY = "…"
 _SHOWN = 100  # characters of a line
@@ -106,6 +107,7 @@ class Expectation:
         self._streams = [_learned(*it) for it in zip(_STREAMS, each, strict=True)]
         self.variations = [it for stream in self._streams for it in stream.variations()]
         self.variations += ["the exit status"] * (len(self._statuses) > 1)
+        self.is_rough = len(self.variations) > sum(it.times for it in self._streams)
         printing = [it for it, lines in zip(self._streams, each, strict=True) if any(lines)]
         self.is_silent = not printing
         self._is_blind = len(self._statuses) > 1 or any(
@@ -137,8 +139,9 @@ def ending(status: int) -> str:
 
 
 def last_words(run: Run, count: int = 12) -> list[str]:
-    """The end of what it printed, indented."""
+    """The end of what it printed, indented, and without the compiler's long excerpts."""
     text = _DUNES_OWN.sub("", _text(run.err)).strip() or _text(run.out).strip()
+    text = _EXCERPT.sub("", text)
     return [f"  {it[: 2 * _SHOWN]}" for it in text.splitlines()[-count:]]
 
 

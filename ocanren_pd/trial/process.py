@@ -33,6 +33,11 @@ class Run:
     cpu: float  # seconds, with the processes that it waited for
     wall: float
     stopped: str = ""  # how it passed its limit, if it did
+    building: float = 0.0  # the part of `cpu` that is known to have gone into building
+
+    @property
+    def time(self) -> float:
+        return max(self.cpu - self.building, 0.0)
 
 
 def run(

@@ -9,6 +9,7 @@ import os
 import shlex
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from ..adoption.plan import Outcome, apply, plan, undo
@@ -24,6 +25,16 @@ from .process import Limit, Run
 _RUNTIME = "OCANREN_PD_RUNTIME"
 # With these, dune would build somewhere else, or take itself for a step of another build.
 _MISLEADING = ("DUNE_BUILD_DIR", "DUNE_ROOT", "DUNE_SOURCEROOT", "INSIDE_DUNE", _RUNTIME)
+# The build has to run this very optimizer, which need not be the one on the PATH.
+_LAUNCHER = """\
+import os, sys
+sys.path[:] = {path!r}
+from ocanren_pd.cli import main
+status = main()
+with open({log!r}, "a") as log:
+    print(sum(os.times()[:4]), file=log)
+sys.exit(status)
+"""
 
 
 class Scratch:
@@ -45,14 +56,9 @@ class Scratch:
         }
         for name in "bin", "tmp", "copy":
             (folder / name).mkdir()
-        # The build has to run this very optimizer, which need not be the one on the PATH.
-        start = f"import sys; sys.path[:] = {[*map(os.path.abspath, sys.path)]!r}; "
-        start += "from ocanren_pd.cli import main; sys.exit(main())"
         launcher = folder / "bin" / "ocanren-pd"
-        called = shlex.quote(str(self._called))
-        launcher.write_text(
-            f'#!/bin/sh\n: > {called}\nexec {shlex.join([sys.executable, "-c", start])} "$@"\n'
-        )
+        start = _LAUNCHER.format(path=[*map(os.path.abspath, sys.path)], log=str(self._called))
+        launcher.write_text(f'#!/bin/sh\nexec {shlex.join([sys.executable, "-c", start])} "$@"\n')
         launcher.chmod(0o755)
 
     def take_sources(self) -> tuple[bool, bool]:
@@ -94,14 +100,19 @@ class Scratch:
         words = self._command.moved(self._command.build, self.project)
         return process.run(words, self._here, self._env, limit, None)
 
-    def run(self, limit: Limit, record: bool = False) -> Run:
-        env = self._env
+    def run(self, limit: Limit, record: bool, is_built: bool) -> Run:
+        """With `is_built`, the command has run in this copy before."""
+        env, command = self._env, self._command
+        self._called.unlink(missing_ok=True)
         if record:
             (self._folder / "record").unlink(missing_ok=True)
             env = env | {_RUNTIME: f"record={self._folder / 'record'}"}
+        words = command.moved(command.again if is_built else command.words, self.project)
         with self._input.opened() as stdin:
-            words = self._command.moved(self._command.words, self.project)
-            return process.run(words, self._here, env, limit, stdin)
+            run = process.run(words, self._here, env, limit, stdin)
+        # Even with nothing to compile, dune runs a step of ours that looks for changes.
+        steps = self._called.read_text().split() if self.ran_optimizer() else []
+        return replace(run, building=sum(map(float, steps)))
 
     def recorded(self) -> recording.Recording:
         return recording.read(self._folder / "record")
@@ -110,7 +121,7 @@ class Scratch:
         return leftovers.told(self._reports)
 
     def ran_optimizer(self) -> bool:
-        """Whether any build has run it so far, as a rule that the user wrote may."""
+        """Since the last run began."""
         return self._called.exists()
 
     def results(self) -> dict[Path, bytes]:

@@ -81,11 +81,12 @@ class _Trial:
             raise Error(f"the project does not build as it is written:\n{self._said(built, 40)}")
         if scratch.ran_optimizer():
             self._note("Some dune rules run ocanren-pd already, also in `as written`.")
+        self._say(f"{name_of(None)}: running")
         runs, spent = self._runs(row, least=2)
-        if Expectation(runs, self._request.ignored).variations and len(runs) == 2:
-            runs += self._runs(row, least=1)[0]  # two may agree by chance where a third does not
+        if Expectation(runs, self._request.ignored).is_rough and len(runs) == 2:
+            runs.append(self._run(Limit(), is_built=True))  # two may agree in part by chance
         expectation = Expectation(runs, self._request.ignored)
-        row.run, self._results = min(it.cpu for it in runs), scratch.results()
+        row.run, self._results = min(it.time for it in runs), scratch.results()
         self._outcome.variations = expectation.variations
         output = _OUTPUT_FACTOR * max(len(it.out) + len(it.err) for it in runs) + _OUTPUT_SLACK
         seconds = _RUN_FACTOR * max(it.wall for it in runs) + _RUN_SLACK
@@ -124,6 +125,7 @@ class _Trial:
             detail = built.stopped or f"dune says\n{self._said(built)}"
             row.verdict = Verdict(Output.UNBUILT, detail)
             return row
+        self._say(f"{name_of(level)}: running")
         record = level.is_compiled and not self._has_recorded
         runs, _ = self._runs(row, 1, lambda it: expectation.judge(it).output, record)
         output, detail = worst(map(expectation.judge, runs))
@@ -132,7 +134,7 @@ class _Trial:
         row.verdict = Verdict(output, scratch.in_project(detail))
         # A run that fails may have done less.
         if not runs[-1].stopped and (runs[-1].status == 0 or output is Output.SAME):
-            row.run = min(it.cpu for it in runs)
+            row.run = min(it.time for it in runs)
         row.leftovers = [Leftover(at.path, at.line, name, why) for name, at, why in stanzas]
         row.leftovers += scratch.leftovers()
         return row
@@ -158,7 +160,6 @@ class _Trial:
     ) -> tuple[list[Run], float]:
         """The runs that can be timed, and the seconds of a first run that compiled something."""
         project = self._scratch.project
-        self._say(f"{name_of(row.level)}: running")
         before, logs = products.compiled(project), products.logs(project)
         first = self._run(self._first_limit, record)
         if first.stopped:
@@ -169,13 +170,14 @@ class _Trial:
         is_script = not (self._request.command.dune or self._forgets)
         found_dune = is_script and products.logs(project) != logs
         self._forgets |= found_dune
+        limit = self._limit if after == before else self._first_limit
         runs = [] if record or found_dune or after != before else [first]
         while len(runs) < least or (
             len(runs) < _MOST_RUNS
             and sum(it.wall for it in runs) < _ENOUGH
             and judge(runs[-1]) not in (Output.DIFFERENT, Output.STOPPED)
         ):
-            runs.append(self._run(self._first_limit if after != before else self._limit))
+            runs.append(self._run(limit, is_built=True))
         if after == before:
             return runs, 0.0
         if products.compiled(project) != after:
@@ -184,10 +186,10 @@ class _Trial:
             row.build += max(first.cpu - runs[0].cpu, 0.0)
         return runs, first.wall
 
-    def _run(self, limit: Limit, record: bool = False) -> Run:
+    def _run(self, limit: Limit, record: bool = False, is_built: bool = False) -> Run:
         if self._forgets:
             products.forget_results(self._scratch.project)
-        return self._scratch.run(limit, record)
+        return self._scratch.run(limit, record, is_built)
 
     def _recorded(self) -> list[profile.Use]:
         recording, self._has_recorded = self._scratch.recorded(), True

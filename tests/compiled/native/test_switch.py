@@ -3,6 +3,7 @@
 import pytest
 
 from ocanren_pd import Options, specialize_bytes
+from ocanren_pd.trial import recording
 from tests.support.runtime import FLAGS, Runs, crossings, runs
 from tests.support.toolchain import FIXTURES, Program
 
@@ -121,3 +122,19 @@ def test_each_call_of_a_goal_that_is_not_compiled_is_counted(built, flag):
     outcome = built[flag].run("foreign", runtime="report")
     assert outcome.unwrap() == original(built, "foreign")
     assert crossings(outcome.log) == {"lower.ml": 3}
+
+
+@pytest.mark.parametrize(
+    ("version", "query", "uses", "declined"),
+    [
+        ("--keep-order", "passed", {"passed", "both", "each", "digit"}, 0),
+        ("--native", "directions", {("nato", "in"), ("nato", "out"), ("nato", "any")}, 0),
+        ("stranger", "count", set(), 1),
+    ],
+)
+def test_a_record_has_what_ran_and_its_directions(built, tmp_path, version, query, uses, declined):
+    outcome = built[version].run(query, runtime=f"record={tmp_path / 'record'}")
+    assert (outcome.unwrap(), outcome.log) == (original(built, query), "")
+    found = recording.read(tmp_path / "record")
+    assert {(it.name, *it.direction) if it.direction else it.name for it in found.uses} == uses
+    assert len(found.declined) == declined
