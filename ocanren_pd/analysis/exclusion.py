@@ -64,12 +64,12 @@ def _contradictory(first: list[Step], second: list[Step], shared: Container[Var]
     try:
         if not all(solver.unify(*pair) for pair in equal):
             return True
-        return any(_identical(solver.resolve(a), solver.resolve(b)) for a, b in unequal)
+        return any(identical(solver.resolve(a), solver.resolve(b)) for a, b in unequal)
     except TooLarge:
         return False
 
 
-def _identical(left: Term, right: Term) -> bool:
+def identical(left: Term, right: Term) -> bool:
     stack = [(left, right)]
     while stack:
         a, b = stack.pop()

@@ -17,28 +17,30 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 from ..core.goals import (
     Call,
-    Conj,
     Definition,
-    Delay,
-    Disj,
-    Fresh,
     Goal,
     Program,
     Relation,
     Unify,
-    free_variables,
+    disjuncts,
     size,
     terms_of,
 )
 from ..core.graphs import closure, components
+from ..core.normal import flatten
 from ..core.terms import Con, Term, Var, variables
+from .callgraph import call_graph
 from .exclusion import commits
+from .knowledge import GROUND, UNKNOWN, Direction
 from .matching import Frame, Step, is_pure
+from .structure import Structure
+from .termination import Termination
 
 IN, OUT, UNUSED, ANY = "i", "o", "_", "?"
 _WORDS = {IN: "in", OUT: "out", UNUSED: "out", ANY: "any"}
@@ -52,6 +54,12 @@ _GROWTH, _ALLOWANCE = 4, 2_000  # nodes of all directed versions: so many times 
 class Moded(NamedTuple):
     relation: Relation
     mode: str
+
+    @property
+    def direction(self) -> Direction:
+        return Direction(
+            self.relation, "".join(GROUND if it == IN else UNKNOWN for it in self.mode)
+        )
 
     def __str__(self) -> str:
         return " ".join([self.relation.name, *[_WORDS[letter] for letter in self.mode]])
@@ -94,23 +102,24 @@ class _Procedure(NamedTuple):
 
 
 class Modes:
-    """The plans of a program, which may grow. Its goals are those of `analysis.matching`."""
+    """The plans of a program in normal form. Its goals are those of `analysis.matching`."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, original_size: int) -> None:
         self.plans: dict[Moded, Plan] = {}
         self._program = program
-        self._procedures: dict[Relation, _Procedure] = {}
-        self._component: dict[Relation, Relation] = {}
+        self._procedures = {name: _procedure(it) for name, it in program.items()}
+        self._component = {
+            it: group[0] for group in components(call_graph(program)) for it in group
+        }
         self._assumed: dict[Moded, tuple[tuple[bool, ...], bool]] = {}
         self._callers: dict[Moded, dict[Moded, None]] = {}
         self._stale: dict[Moded, None] = {}
         self._counts: Counter[Relation] = Counter()
-        self._room = _ALLOWANCE
+        self._room = _ALLOWANCE + _GROWTH * original_size
         self._branches = 0
 
     def version(self, relation: Relation, mode: str) -> Moded | None:
         """Plan `relation` in `mode`, with all that it calls. None if the budget is used up."""
-        self._load(relation)
         wanted = self._request(Moded(relation, mode))
         while self._stale:
             moded = self._stale.popitem()[0]
@@ -123,21 +132,14 @@ class Modes:
     def reachable(self, roots: Iterable[Moded]) -> list[Moded]:
         return closure(roots, lambda it: self.plans[it].callees)
 
-    def _load(self, root: Relation) -> None:
-        graph: dict[Relation, list[Relation]] = {}
-        sources = {root: self._program[root]} if root not in self._procedures else {}
-        while sources:
-            relation, definition = sources.popitem()
-            clauses = [_clause(relation, it, sources) for it in _branches(definition.body)]
-            weight = sum(size(goal) for clause in clauses for goal in clause)
-            self._procedures[relation] = _Procedure(definition.params, clauses, weight)
-            self._room += _GROWTH * weight
-            graph[relation] = [it.relation for c in clauses for it in c if isinstance(it, Call)]
-            for callee in graph[relation]:
-                if callee not in self._procedures and callee not in sources:
-                    sources[callee] = self._program[callee]
-        new = {name: [it for it in callees if it in graph] for name, callees in graph.items()}
-        self._component |= {name: group[0] for group in components(new) for name in group}
+    def is_finite(self, moded: Moded) -> bool:
+        """A function is run without its partly known results, so it needs a proof of its own."""
+        functions = [it for it in self.reachable([moded]) if self.plans[it].function]
+        return all(self._termination.finishes(it.direction) for it in [moded, *functions])
+
+    @cached_property
+    def _termination(self) -> Termination:
+        return Termination(Structure(self._program))
 
     def _request(self, moded: Moded) -> Moded | None:
         if moded not in self._assumed:
@@ -274,24 +276,7 @@ def _equated(left: Term, right: Term) -> list[tuple[Term, Term]]:
     return [(left, right)]
 
 
-def _branches(goal: Goal) -> list[Goal]:
-    match goal:
-        case Fresh(_, body) | Delay(body) | Conj((body,)):
-            return _branches(body)
-        case Disj(goals):
-            return [branch for part in goals for branch in _branches(part)]
-    return [goal]
-
-
-def _clause(owner: Relation, goal: Goal, lifted: dict[Relation, Definition]) -> list[Goal]:
-    """A conjunction in its order. A choice in it becomes a relation of its own, in `lifted`."""
-    match goal:
-        case Fresh(_, body) | Delay(body) | Disj((body,)):
-            return _clause(owner, body, lifted)
-        case Conj(goals):
-            return [part for inner in goals for part in _clause(owner, inner, lifted)]
-        case Disj():
-            relation, params = Relation(f"{owner.name}_case"), tuple(free_variables(goal))
-            lifted[relation] = Definition(params, goal)
-            return [Call(relation, params)]
-    return [goal]
+def _procedure(definition: Definition) -> _Procedure:
+    flats = map(flatten, disjuncts(definition.body))
+    clauses: list[list[Goal]] = [[*it.unifications, *it.disequalities, *it.rest] for it in flats]
+    return _Procedure(definition.params, clauses, sum(size(it) for c in clauses for it in c))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..core.goals import Program, Relation
+from ..core.goals import Program, Relation, subgoals, terms_of
 from ..core.graphs import components, on_cycles, reaching
 from ..core.normal import Clause, Procedure, normalize
 from ..core.terms import Con, Term, Var, variables
@@ -19,6 +19,8 @@ class Rule(NamedTuple):
 
     head: tuple[Term, ...]
     body: tuple[tuple[Relation, tuple[Term, ...]], ...]
+    unequal: tuple[tuple[Term, Term], ...]
+    clause: Clause
 
 
 class Structure:
@@ -29,7 +31,7 @@ class Structure:
             for relation, procedure in self.procedures.items()
         }
         graph = {name: [it for it in to if it in everything] for name, to in everything.items()}
-        groups = components(graph)
+        groups = self.groups = components(graph)
         self.component = {name: index for index, group in enumerate(groups) for name in group}
         cyclic = self._cyclic = on_cycles(graph)
         # Every cycle passes through one of these, so only they need the whistle.
@@ -40,6 +42,8 @@ class Structure:
         self.inductive: dict[Relation, set[int]] = {name: set() for name in graph}
         self.spine_fields: set[Field] = set()
         self._find_inductive_arguments()
+        ambiguous = _of_two_arities(program)
+        self.spine_fields = {it for it in self.spine_fields if it[0] not in ambiguous}
 
     def _find_inductive_arguments(self) -> None:
         """An argument is inductive if a proper part of it is passed on round the recursion.
@@ -51,7 +55,7 @@ class Structure:
             for name, rules in self.rules.items()
             for rule in rules
             for callee, args in rule.body
-            if self._is_round(name, callee) or (name not in self._cyclic and callee in self.rules)
+            if self.is_round(name, callee) or (name not in self._cyclic and callee in self.rules)
             for index, pattern in enumerate(rule.head)
             for var, path in _paths(pattern, ())
             for position, arg in enumerate(args)
@@ -59,7 +63,7 @@ class Structure:
         ]
         # First all that is taken apart, then only what comes back to such a place.
         for name, index, callee, _, path in passed:
-            if path and self._is_round(name, callee):
+            if path and self.is_round(name, callee):
                 self.inductive[name].add(index)
         for _ in self.procedures:
             more = [it for it in passed if it[3] in self.inductive[it[2]]]
@@ -69,7 +73,8 @@ class Structure:
             for name, index, *_ in more:
                 self.inductive[name].add(index)
 
-    def _is_round(self, caller: Relation, callee: Relation) -> bool:
+    def is_round(self, caller: Relation, callee: Relation) -> bool:
+        """Whether the call leads back to the caller."""
         return self.component.get(callee) == self.component[caller]
 
     def spine(self, term: Term) -> list[Term]:
@@ -96,7 +101,20 @@ def _rule(procedure: Procedure, clause: Clause) -> Rule | None:
     if not all(unifier.unify(it.left, it.right) for it in clause.unifications):
         return None
     body = [(call.relation, tuple(map(unifier.resolve, call.args))) for call in clause.calls]
-    return Rule(tuple(map(unifier.resolve, procedure.params)), tuple(body))
+    unequal = [(unifier.resolve(it.left), unifier.resolve(it.right)) for it in clause.disequalities]
+    return Rule(tuple(map(unifier.resolve, procedure.params)), tuple(body), tuple(unequal), clause)
+
+
+def _of_two_arities(program: Program) -> set[str]:
+    """`C pair` may be `C (x, y)`, and then the number of a field says nothing."""
+    stack = [it for d in program.values() for node in subgoals(d.body) for it in terms_of(node)]
+    shapes, seen = set(), set()
+    while stack:
+        if isinstance(term := stack.pop(), Con) and term.args and id(term) not in seen:
+            seen.add(id(term))
+            shapes.add((term.symbol.name, len(term.args)))
+            stack += term.args
+    return {name for name, arity in shapes if arity > 1 and (name, 1) in shapes}
 
 
 def _last(term: Term) -> list[Term]:

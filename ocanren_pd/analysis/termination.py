@@ -1,24 +1,30 @@
-"""Proofs that a call finishes, so that it may run earlier than it was written.
+"""Proofs that a call finishes in a direction, by size change (Lee, Jones and Ben-Amram, 2001).
 
-A term is *rigid* if its spine has no variable: a list of known length, a whole number, a tree of
-known shape. A call that succeeds may make its arguments rigid, and a relation that recurses on
-ever smaller parts of a rigid argument finishes, in any direction. The proofs are about the normal
-form, in which the unifications of a clause come before its calls.
+A call finishes if every endless chain of calls from it would make some known argument smaller
+again and again. The proofs are about the normal form, in which the unifications of a clause come
+before its calls.
 """
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
-from typing import Protocol
+from collections import Counter
+from collections.abc import Container, Iterator, Mapping, Sequence
+from typing import NamedTuple, Protocol, TypeAlias
 
 from ..core.goals import Call, Conj, Goal, Program, Relation, Unify, children
-from ..core.graphs import on_cycles, reaching
-from ..core.terms import Term, Var
+from ..core.graphs import closure, components, is_cyclic, on_cycles, reaching
+from ..core.terms import Term
 from .callgraph import call_graph
-from .structure import Rule, Structure
+from .knowledge import GROUND, RIGID, UNKNOWN, Atom, Direction, Knowledge, Known, Sketch
+from .sizes import Sizes
+from .structure import Structure
 
-Mode = tuple[Relation, frozenset[int]]  # a relation, and its arguments that are rigid
-MAX_MODES = 500  # past these, nothing more is proved
+_MOST_OF_ONE = 24  # directions of a relation; a further one counts as one with nothing known
+_MOST_CHANGES = 1_500  # that one proof may look at
+
+# Of a call or a chain of calls: a measure of the callee is at most one of the caller, or less.
+Measure: TypeAlias = tuple[int, bool]  # an argument, and whether all of it counts or its spine
+Change: TypeAlias = frozenset[tuple[Measure, Measure, bool]]
 
 
 class Called(Protocol):
@@ -26,6 +32,20 @@ class Called(Protocol):
     def relation(self) -> Relation: ...
     @property
     def args(self) -> tuple[Term, ...]: ...
+
+
+class Step(NamedTuple):
+    """A call of a rule, by its place in the text."""
+
+    place: int
+    direction: Direction
+
+
+class Schedule(NamedTuple):
+    """The calls of a rule in the order in which they run."""
+
+    sketch: Sketch
+    steps: tuple[Step, ...]
 
 
 def unifying_late(program: Program) -> set[Relation]:
@@ -56,97 +76,157 @@ def _callees(structure: Structure) -> dict[Relation, list[Relation]]:
 
 
 class Termination:
+    """For calls in the order in which they are written. `Ordering` chooses its own."""
+
     def __init__(self, structure: Structure, unproved: Container[Relation] = ()) -> None:
         """Nothing that leads to one of `unproved` is said to finish."""
-        self.structure = structure
+        self.structure, self.knowledge = structure, Knowledge(structure)
         self._unproved = reaching(_callees(structure), unproved) if unproved else set()
-        self._exits: dict[Mode, frozenset[int]] = {}
-        self._readers: dict[Mode, dict[Mode, None]] = {}  # whose exits were derived from its own
-        self._stale: dict[Mode, None] = {}
-        self._reading: Mode | None = None
-        self._finishes: dict[Mode, bool] = {}
+        self._sizes = {whole: Sizes(structure, whole) for whole in (True, False)}
+        self._admitted: dict[Direction, Direction] = {}
+        self._counts: Counter[Relation] = Counter()
+        self._schedules: dict[Direction, list[Schedule]] = {}
+        self._finishes: dict[Direction, bool] = {}
 
     def finishes_after(self, atom: Called, before: Sequence[Called]) -> bool:
         """Whether `atom` finishes in every state in which all of `before` have succeeded."""
-        rigid = self._after([(it.relation, it.args) for it in before], set())
-        return self._terminates(self._mode(atom.relation, atom.args, rigid))
+        *earlier, last = self.knowledge.atoms((it.relation, it.args) for it in [*before, atom])
+        return self.finishes(last.direction(self.knowledge.after(earlier, Known())))
 
-    def _mode(self, relation: Relation, args: Sequence[Term], rigid: set[Term]) -> Mode:
-        spine = self.structure.spine
-        return relation, frozenset(i for i, it in enumerate(args) if rigid.issuperset(spine(it)))
-
-    def _unknowns(self, args: Sequence[Term], positions: Iterable[int]) -> set[Term]:
-        parts = [part for index in positions for part in self.structure.spine(args[index])]
-        return {part for part in parts if isinstance(part, Var)}
-
-    def _after(
-        self, body: Sequence[tuple[Relation, Sequence[Term]]], rigid: set[Term]
-    ) -> set[Term]:
-        for relation, args in body:
-            rigid = rigid | self._unknowns(args, self._exit(self._mode(relation, args, rigid)))
-        return rigid
-
-    def _exit(self, mode: Mode) -> frozenset[int]:
-        """The arguments that are rigid in every answer: a greatest fixed point.
-
-        Each mode starts from the hope that all of them are, and hopes only shrink. So a mode is
-        looked at again at most once for each argument of each mode that it calls.
-        """
-        relation, given = mode
-        if mode not in self._exits:
-            if relation not in self.structure.rules or len(self._exits) >= MAX_MODES:
-                return given
-            self._exits[mode] = frozenset(range(len(self.structure.procedures[relation].params)))
-            self._readers[mode], self._stale[mode] = {}, None
-        if self._reading:
-            self._readers[mode][self._reading] = None
-            return self._exits[mode]
-        while self._stale:
-            self._revise(self._stale.popitem()[0])
-        return self._exits[mode]
-
-    def _revise(self, mode: Mode) -> None:
-        relation, given = self._reading = mode
-        found = self._exits[mode]
-        for rule in self.structure.rules[relation]:
-            rigid = self._after(rule.body, self._unknowns(rule.head, given))
-            found &= given | self._mode(relation, rule.head, rigid)[1]
-        self._reading = None
-        if found != self._exits[mode]:
-            self._exits[mode] = found
-            self._stale |= self._readers[mode]
-
-    def _terminates(self, mode: Mode) -> bool:
-        relation, given = mode
-        if relation in self._unproved:
+    def finishes(self, direction: Direction) -> bool:
+        if direction.relation in self._unproved or direction.relation not in self.structure.rules:
             return False
-        if relation in self.structure.finite:
-            return True
-        if mode not in self._finishes:
-            if len(self._finishes) >= MAX_MODES:
-                return False
-            self._finishes[mode] = False  # a cycle through another relation proves nothing
-            rules = self.structure.rules.get(relation)
-            self._finishes[mode] = rules is not None and any(
-                all(self._descends(mode, rule, index) for rule in rules)
-                for index in [*sorted(given), None]
-            )
-        return self._finishes[mode]
+        return (
+            direction.relation in self.structure.finite or self._finishes[self.settled(direction)]
+        )
 
-    def _descends(self, mode: Mode, rule: Rule, index: int | None) -> bool:
-        """Each recursive call takes a proper part of argument `index`, and the others finish."""
-        rigid = self._unknowns(rule.head, mode[1])
-        for relation, args in rule.body:
-            inner = self._mode(relation, args, rigid)
-            if relation is not mode[0]:
-                if not self._terminates(inner):
-                    return False
-            elif (
-                index is None
-                or not inner[1] >= mode[1]
-                or args[index] is rule.head[index]
-                or args[index] not in self.structure.spine(rule.head[index])
-            ):
-                return False
-            rigid = self._after([(relation, args)], rigid)
-        return True
+    def schedules(self, direction: Direction) -> list[Schedule]:
+        """One for each rule. A relation that is called by name has none."""
+        known = direction.relation in self.structure.rules
+        return self._schedules[self.settled(direction)] if known else []
+
+    def callees(self, direction: Direction) -> list[Direction]:
+        return _called(self.schedules(direction))
+
+    def settled(self, direction: Direction) -> Direction:
+        """The direction that stands for this one, with all of its recursion decided."""
+        direction = self._admit(direction)
+        while direction not in self._finishes:
+            self._attempt(direction)
+        return direction
+
+    def _admit(self, direction: Direction) -> Direction:
+        if direction not in self._admitted:
+            self._counts[direction.relation] += 1
+            blind = Direction(direction.relation, UNKNOWN * len(direction.known))
+            full = self._counts[direction.relation] > _MOST_OF_ONE
+            self._admitted[direction] = blind if full else direction
+        return self._admitted[direction]
+
+    def _attempt(self, root: Direction) -> None:
+        """Decide what `root` reaches in its own recursion, callees first, or learn from failing."""
+        drafts: dict[Direction, list[Schedule]] = {}
+
+        def undecided(direction: Direction) -> list[Direction]:
+            if direction not in drafts:
+                sketches = self.knowledge.sketches(direction.relation)
+                drafts[direction] = [self._schedule(direction, it) for it in sketches]
+            return [it for it in _called(drafts[direction]) if self._is_undecided(root, it)]
+
+        graph = {it: undecided(it) for it in closure([root], undecided)}
+        for group in components(graph):
+            outside = [it for own in group for it in _called(drafts[own]) if it not in group]
+            finite = all(map(self.finishes, outside)) and (
+                not is_cyclic(group, graph) or self._descends({it: drafts[it] for it in group})
+            )
+            if not finite and self._reconsiders(group, drafts):
+                return
+            self._schedules |= {it: drafts[it] for it in group}
+            self._finishes |= dict.fromkeys(group, finite)
+
+    def _is_undecided(self, caller: Direction, callee: Direction) -> bool:
+        is_round = self.structure.is_round(caller.relation, callee.relation)
+        return is_round and callee not in self._finishes
+
+    def _schedule(self, caller: Direction, sketch: Sketch) -> Schedule:
+        known, left = Known().given(sketch.head, caller.known), dict(enumerate(sketch.body))
+        steps, done = [], list[Atom]()
+        while left:
+            place = self._next(caller, left, known)
+            done.append(left.pop(place))
+            steps.append(Step(place, self._admit(done[-1].direction(known))))
+            known = self.knowledge.after(done, known) if left else known
+        return Schedule(sketch, tuple(steps))
+
+    def _next(self, caller: Direction, left: Mapping[int, Atom], known: Known) -> int:
+        return next(iter(left))
+
+    def _reconsiders(
+        self, group: Sequence[Direction], drafts: Mapping[Direction, list[Schedule]]
+    ) -> bool:
+        """Whether to draft again, now that `group` has turned out to have no proof."""
+        return False
+
+    def _descends(self, group: Mapping[Direction, list[Schedule]]) -> bool:
+        """What earlier calls say of sizes is costly to find, so it is tried second."""
+        return any(
+            _always_shrinks(list(self._changes(group, with_facts))) for with_facts in (False, True)
+        )
+
+    def _changes(
+        self, group: Mapping[Direction, list[Schedule]], with_facts: bool
+    ) -> Iterator[tuple[Direction, Direction, Change]]:
+        for caller, schedules in group.items():
+            for sketch, steps in schedules:
+                calls = [sketch.rule.body[it.place] for it in steps]
+                for count, (_, callee) in enumerate(steps):
+                    if callee in group:
+                        given = _measured(caller, sketch.rule.head)
+                        passed = _measured(callee, calls[count][1])
+                        earlier = calls[:count] if with_facts else []
+                        yield caller, callee, frozenset(self._arcs(given, passed, earlier))
+
+    def _arcs(
+        self,
+        given: Mapping[Measure, Term],
+        passed: Mapping[Measure, Term],
+        earlier: Sequence[tuple[Relation, Sequence[Term]]],
+    ) -> Iterator[tuple[Measure, Measure, bool]]:
+        for whole, sizes in self._sizes.items():
+            pairs = [(a, b) for a in given for b in passed if a[1] == b[1] == whole]
+            facts = sizes.facts(earlier) if pairs else []
+            for a, b in pairs:
+                if sizes.exceeds(given[a], passed[b], 0, facts):
+                    yield a, b, sizes.exceeds(given[a], passed[b], 1, facts)
+
+
+def _called(schedules: Sequence[Schedule]) -> list[Direction]:
+    return [step.direction for schedule in schedules for step in schedule.steps]
+
+
+def _measured(direction: Direction, args: Sequence[Term]) -> dict[Measure, Term]:
+    kinds = {GROUND: (True, False), RIGID: (False,), UNKNOWN: ()}
+    return {(at, whole): args[at] for at, it in enumerate(direction.known) for whole in kinds[it]}
+
+
+def _always_shrinks(calls: list[tuple[Direction, Direction, Change]]) -> bool:
+    """Whether each chain of `calls` that can repeat for ever makes a measure smaller."""
+    onward: dict[Direction, list[tuple[Direction, Change]]] = {}
+    for caller, callee, change in dict.fromkeys(calls):
+        onward.setdefault(caller, []).append((callee, change))
+    chains, seen = list(dict.fromkeys(calls)), set(calls)
+    for start, end, change in chains:
+        shrinks = any(less and a == b for a, b, less in change)
+        repeats = start == end and not shrinks and _then(change, change) == change
+        if repeats or not change or len(chains) > _MOST_CHANGES:
+            return False
+        for callee, last in onward[end]:
+            if (longer := (start, callee, _then(change, last))) not in seen:
+                seen.add(longer)
+                chains.append(longer)
+    return True
+
+
+def _then(first: Change, second: Change) -> Change:
+    arcs = {(a, c, less or lesser) for a, b, less in first for d, c, lesser in second if b == d}
+    return frozenset((a, c, less) for a, c, less in arcs if less or (a, c, True) not in arcs)

@@ -1,13 +1,13 @@
-"""What the analyses of `--native` find out about the relations of a file, as they are written."""
+"""What the analyses of `--native` find out about the relations of a file, unspecialized."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ..analysis.finite import finite_versions
-from ..analysis.modes import IN, OUT, Moded, Modes
-from ..backend.native.module import likely_modes
-from ..backend.native.program import Translator, with_arguments
+from ..analysis.knowledge import GROUND
+from ..analysis.modes import IN, OUT, Moded
+from ..backend.native.diving import Directed, Root, likely_modes
+from ..backend.native.program import Translator
 from ..core.goals import Definition, Relation
 from ..core.recursion import deep
 from ..driver.directions import asked_modes
@@ -17,11 +17,13 @@ from ..driver.options import Options
 from ..errors import Error, Location
 from ..files.source import Source, decoded
 from ..frontend.ocaml.entries.entry import Entry
+from ..passes.opaque import with_arguments
+from .orders import describe_order
 
 
 @deep
 def describe_modes(source: Source, options: Options, goal: str | None) -> list[str]:
-    """A line for each direction: those of `options.modes`, or else the likely ones."""
+    """Lines for each direction: those of `options.modes`, or else the likely ones."""
     reader = read(source, options)
     unit = OcamlUnit(reader, (), (), ())
     asked = asked_modes(reader, options, None)
@@ -54,18 +56,25 @@ def _lines(entry: Entry, translator: Translator, asked: Sequence[str]) -> Iterat
     values = [it for it, arg in zip(definition.params, args, strict=True) if it is not arg]
     translator.program[relation] = Definition((*values, *params), definition.body)
     for mode in asked or likely_modes(len(params)):
-        modes, moded = Modes(translator.program), Moded(relation, mode)
-        if not (version := modes.version(relation, IN * len(values) + mode)):
+        moded, whole = Moded(relation, mode), Moded(relation, IN * len(values) + mode)
+        directed = Directed(translator.program, [Root(relation, (whole.mode,))])
+        if not (version := directed.versions.get(whole)):
             yield f"{moded}: not analysed: it has too many results"
             continue
-        plan = modes.plans[version]
-        results = [it.name for it, letter in zip(params, mode, strict=True) if letter == OUT]
-        ground = [name for name, it in zip(results, plan.ground, strict=True) if it]
-        unknown = [name for name, it in zip(results, plan.ground, strict=True) if not it]
+        plan = directed.modes.plans[version]
+        after = directed.ordering.knowledge.exit(whole.direction)[len(values) :]
+        results = [
+            (it.name, at)
+            for it, at, letter in zip(params, after, mode, strict=True)
+            if letter == OUT
+        ]
+        ground = [name for name, it in results if it == GROUND]
+        unknown = [name for name, it in results if it != GROUND]
         facts = [
             "a function" if plan.function else "a search",
-            "finite" if version in finite_versions(modes.plans, [version]) else "not proved finite",
+            "finite" if directed.ordering.finishes(whole.direction) else "not proved finite",
             *([f"ground: {', '.join(ground)}"] if ground else []),
             *([f"may hold variables: {', '.join(unknown)}"] if unknown else []),
         ]
         yield f"{moded}: {'; '.join(facts)}"
+        yield from (f"  {it}" for it in describe_order(directed.ordering, whole.direction))

@@ -10,6 +10,7 @@ from .. import reasons as why
 from ..analysis.callgraph import nearest
 from ..core.goals import Program, Relation, Version, calls, layered
 from ..core.graphs import closure
+from ..core.terms import Var
 from ..core.unify import TooLarge
 from ..interpreter.samples import Sample
 from .allowance import UNLIMITED, Allowance, text_size
@@ -33,6 +34,7 @@ class Surroundings:
     only_typical: bool = False
     searches: Sequence[Sample] = ()  # queries that may be run for many answers, typical or not
     allowance: Allowance = UNLIMITED
+    modes: Sequence[Container[Var]] = ()  # each has the parameters that are ground in a direction
 
 
 def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:
@@ -64,7 +66,7 @@ def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:
     # The most specialized version wastes the least search on its way to an answer.
     source = None if around.only_typical else runnable(options[-1]) if options else original
     judge = Judge(
-        original, around.typical, source, target.cost, around.searches, allowance.sampling
+        original, around.typical, source, target, around.searches, allowance.sampling
     )
     gain = judge.gain(Version({**before, **improved}, kept.entry)) if improved else 1.0
     best = replace(kept, reason=why.NO_GAIN if options else why.ALL_OVER_BUDGET, gain=gain)
@@ -74,8 +76,9 @@ def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:
         options = candidates(Version(kept.program, kept.entry), (), allowance.halved())
         for option in options:
             best = better(best, option, _FURTHER_GAIN)
+    may_unroll = options and not target.reorders
     with suppress(TooLarge):
-        for option in unrolled(best if best.strategy else options[0]) if options else ():
+        for option in unrolled(best if best.strategy else options[0]) if may_unroll else ():
             best = better(best, option, _UNROLLING_GAIN)
     if best.gain is None and size(copy := as_written(kept)) <= allowance.most:
         return replace(copy, gain=1.0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Container, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from .. import reasons as why
 from ..analysis.callgraph import impure_relations, reachable, suspends
@@ -18,6 +19,7 @@ from ..core.goals import (
     rename_calls,
     total_size,
 )
+from ..core.terms import Term, Var
 from ..core.unify import TooLarge
 from ..interpreter.cost import cost
 from ..interpreter.state import Work
@@ -48,6 +50,15 @@ class Candidate:
     size_after: int
     gain: float | None = None
     delayed: bool = False  # the original suspended, and a caller's cycle may count on that
+    directed: tuple[Directed, ...] = ()  # the first whose terms are ground runs instead
+
+
+class Directed(NamedTuple):
+    """A version for one direction. Its first parameters stand for `values`."""
+
+    values: tuple[Term, ...]
+    ground: tuple[Var, ...]  # the parameters that have to be ground
+    result: Candidate
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,13 +68,16 @@ class Target:
     lower: Callable[[Program, Definition], Version]  # to the form that the back end writes
     cost: Callable[[Work], float]
     auto: Callable[[Candidate], Candidate] | None = None  # if its search is not OCanren's
+    # Whether it orders the calls for each direction by itself. That needs loops as they are.
+    reorders: bool = False
+    guards: bool = False  # whether it can write `Candidate.directed`
 
     def lowered(self, result: Candidate) -> Version:
         program, entry = self.lower(result.program, result.entry)
         return Version(program, replace(entry, body=Delay(entry.body)) if result.delayed else entry)
 
 
-OCANREN = Target(lower, cost)
+OCANREN = Target(lower, cost, guards=True)
 
 
 def candidate(original: Version, name: str, by_name: Container[Relation] = ()) -> Candidate | None:

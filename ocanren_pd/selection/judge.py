@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from functools import cache
 from math import exp, log
 from typing import NamedTuple
 
-from ..analysis.structure import Structure
-from ..analysis.termination import Termination
-from ..core.goals import Barrier, Call, Definition, Relation, Version, subgoals
-from ..core.terms import variables
-from ..core.unify import TooLarge
-from ..interpreter.cost import Run, cost, measure
+from ..core.goals import Version
+from ..interpreter.cost import Run, measure
 from ..interpreter.estimate import estimate
-from ..interpreter.machine import Interpreter
 from ..interpreter.samples import Sample, directions, samples
-from ..interpreter.state import Work
+from .candidates import OCANREN, Target
 from .depth import MANY_ANSWERS, stays_ahead
+from .runner import Runner, query
 
 _GENERATED_STEPS = 1_200
 _GENERAL_STEPS = 4_000  # for the query that gives nothing, as generators are asked
@@ -31,7 +26,6 @@ _MAX_SEARCHES = 3
 _MAX_GENERATED = 32
 _TINY = 5_000  # nanoseconds
 _ESTIMATE_ERROR = 1.25  # an estimated gain is believed only beyond this
-_ENTRY = Relation("entry")
 
 
 class _Baseline(NamedTuple):
@@ -50,7 +44,7 @@ class Judge:
         original: Version,
         typical: Sequence[Sample],
         source: Version | None,
-        cost: Callable[[Work], float] = cost,
+        target: Target = OCANREN,
         searches: Sequence[Sample] = (),
         effort: float = 1,
     ) -> None:
@@ -58,7 +52,7 @@ class Judge:
 
         `searches` are how the entry is really run, so a version has to keep its lead on them.
         """
-        self.cost = cost
+        self.target = target
         plans = dict.fromkeys(typical[:_MAX_TYPICAL], (_TYPICAL_STEPS, _TYPICAL_WEIGHT))
         searches = searches[:_MAX_SEARCHES]
         plans = dict.fromkeys(searches, (_GENERAL_STEPS, 2)) | plans
@@ -70,7 +64,7 @@ class Judge:
             plans.setdefault(original.entry.params, (round(_GENERAL_STEPS * effort), 2))
             for sample in made[:: 1 + len(made) // most]:
                 plans.setdefault(sample, (_GENERATED_STEPS, 1))
-        self._original = _machine(original)
+        self._original = Runner(original, target)
         self._deep = cache(lambda it: self._measure(self._original, it, _DEEP_STEPS))
         self.baselines = [
             self._baseline(sample, *plan, sample in searches) for sample, plan in plans.items()
@@ -79,7 +73,7 @@ class Judge:
     def _baseline(self, sample: Sample, steps: int, weight: float, search: bool) -> _Baseline:
         run = self._measure(self._original, sample, steps)
         long = search and not run.finished
-        endless = long and not _is_finite(self._original, sample)
+        endless = long and not self._original.is_finite(sample)
         whole = long and not endless and not run.answers
         guess = self._estimate(self._original, sample, run) if whole else None
         trust, worst = (1, 0.7) if guess else _trust(run)
@@ -88,7 +82,7 @@ class Judge:
     def gain(self, version: Version, least: float = 0) -> float | None:
         """A weighted geometric mean. None if that is under `least`, if `version` is slower on some
         sample, or if it may fall behind in a long search."""
-        machine, total, searches = _machine(version), 0.0, []
+        machine, total, searches = Runner(version, self.target), 0.0, []
         for baseline in self.baselines:
             after = self._follow(machine, baseline.sample, baseline.run, baseline.steps)
             ratio = self._ratio(machine, baseline, after)
@@ -99,7 +93,7 @@ class Judge:
         gain = exp(total / sum(it.weight for it in self.baselines))
         return gain if gain >= least and all(self._lasts(machine, *it) for it in searches) else None
 
-    def _ratio(self, machine: Interpreter, baseline: _Baseline, after: Run) -> float:
+    def _ratio(self, machine: Runner, baseline: _Baseline, after: Run) -> float:
         before = baseline.run
         if before.finished or before.answers:
             return before.cost / after.spent
@@ -110,7 +104,7 @@ class Judge:
             return estimated if estimated < 1 else max(ratio, estimated / _ESTIMATE_ERROR)
         return ratio
 
-    def _lasts(self, machine: Interpreter, baseline: _Baseline, after: Run) -> bool:
+    def _lasts(self, machine: Runner, baseline: _Baseline, after: Run) -> bool:
         verdict = stays_ahead(baseline.run, after)
         if verdict is None:
             before = self._deep(baseline.sample)
@@ -119,7 +113,7 @@ class Judge:
             )
         return bool(verdict)
 
-    def _follow(self, machine: Interpreter, sample: Sample, before: Run, steps: int) -> Run:
+    def _follow(self, machine: Runner, sample: Sample, before: Run, steps: int) -> Run:
         """As far as the original got, or to a first answer."""
         if before.finished:
             return self._measure(machine, sample, 3 * steps)
@@ -127,32 +121,15 @@ class Judge:
             machine, sample, steps * (2 if before.answers else 1), before.answers or 1
         )
 
-    def _measure(
-        self, machine: Interpreter, sample: Sample, steps: int, most: int | None = None
-    ) -> Run:
-        return measure(machine, _query(sample), steps, most, self.cost)
+    def _measure(self, machine: Runner, sample: Sample, steps: int, most: int | None = None) -> Run:
+        return measure(machine.of(sample), query(sample), steps, most, self.target.cost)
 
-    def _estimate(self, machine: Interpreter, sample: Sample, run: Run) -> float | None:
+    def _estimate(self, machine: Runner, sample: Sample, run: Run) -> float | None:
         """None too if it is less than `run` has spent already: the states drawn were all doomed."""
-        whole = estimate(machine.program, _query(sample), _ESTIMATE_STEPS, self.cost)
+        whole = estimate(
+            machine.of(sample).program, query(sample), _ESTIMATE_STEPS, self.target.cost
+        )
         return whole if whole and whole >= run.spent else None
-
-
-def _machine(version: Version) -> Interpreter:
-    """The entry is one more relation, so that it is compiled once for all samples."""
-    return Interpreter({**version.program, _ENTRY: version.entry}, lenient=True)
-
-
-def _query(sample: Sample) -> Definition:
-    return Definition(tuple(variables(sample)), Call(_ENTRY, sample))
-
-
-def _is_finite(machine: Interpreter, sample: Sample) -> bool:
-    bodies = [it.body for it in machine.program.values()]
-    if not any(isinstance(node, Barrier) for body in bodies for node in subgoals(body)):
-        with suppress(TooLarge):
-            return Termination(Structure(machine.program)).finishes_after(Call(_ENTRY, sample), ())
-    return False
 
 
 def _trust(run: Run) -> tuple[float, float]:

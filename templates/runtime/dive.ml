@@ -5,6 +5,13 @@ type trail =
   | Was of term * term * trail
   | Had of pairs * trail
 
+type prospect =
+  { finite : bool
+  ; reordered : bool
+  ; tests_late : bool
+  ; can_wait : bool
+  }
+
 type t =
   { mutable floor : int
   ; mutable next : int
@@ -13,7 +20,7 @@ type t =
   ; mutable fuel : int
   ; mutable overdraft : int
   ; mutable choices : int
-  ; mutable finite : bool
+  ; mutable prospect : prospect
   }
 
 type outcome =
@@ -21,8 +28,13 @@ type outcome =
   | Paused of (unit -> outcome)
   | Found of (unit -> outcome)
 
+type way =
+  | Directed
+  | Undirected
+  | By_agenda
+
 type start =
-  t -> bool -> term array -> ((unit -> outcome) -> outcome) -> (unit -> outcome) -> outcome
+  t -> way -> term array -> ((unit -> outcome) -> outcome) -> (unit -> outcome) -> outcome
 
 exception Overdrawn
 exception Too_deep
@@ -35,7 +47,7 @@ let create next =
   ; fuel = 0
   ; overdraft = min_int
   ; choices = 0
-  ; finite = false
+  ; prospect = { finite = false; reordered = false; tests_late = false; can_wait = false }
   }
 
 (* A search pays for the nodes that it visits too: a long dive can build terms that are far larger
@@ -96,13 +108,14 @@ and residue_of s todo found =
   | Pair (a, b, todo) -> residue s a b todo found
 
 let is_certain s a b = residue s a b No_pairs No_pairs == clash
+let may_differ s a b = residue s a b No_pairs No_pairs != No_pairs
 
 (* Whether [pairs] can still differ. The first of them has an unbound variable on the left. *)
 let watch s pairs =
   match pairs with
   | No_pairs -> false
   | Pair (v, _, _) ->
-    write s v (watched_by (pairs :: watchers v));
+    write s v (watched_by (Unequal (pairs, watchers v)));
     mark v;
     true
 
@@ -113,10 +126,17 @@ let rec recheck s = function
     left == clash || if left == rest then recheck s rest else watch s left
 
 let rec recheck_all s = function
-  | [] -> true
-  | pairs :: others ->
+  | Nobody -> true
+  | Unequal (pairs, others) ->
     burn s;
     recheck s pairs && recheck_all s others
+  | Waiting (wake, others) ->
+    wake ();
+    recheck_all s others
+
+let on_binding s v wake =
+  write s v (watched_by (Waiting (wake, watchers v)));
+  mark v
 
 let differ s a b =
   let left = residue s a b No_pairs No_pairs in
@@ -234,4 +254,4 @@ let undo s until choices =
   if s.trail != until then unwind s until s.trail
 [@@inline]
 
-let finite s = s.finite <- true [@@inline]
+let expect s prospect = s.prospect <- prospect [@@inline]

@@ -8,6 +8,14 @@ open Dive_term
 
 type trail
 
+(** What the optimizer knows of the direction in which a call runs. *)
+type prospect =
+  { finite : bool  (** as proved *)
+  ; reordered : bool  (** its calls are not all in their written order *)
+  ; tests_late : bool  (** a test looks at what a generator has finished *)
+  ; can_wait : bool  (** it can run [By_agenda] *)
+  }
+
 (** Variables from [floor] on are younger than the last choice, so they need no trail. *)
 type t =
   { mutable floor : int
@@ -17,7 +25,7 @@ type t =
   ; mutable fuel : int
   ; mutable overdraft : int
   ; mutable choices : int  (** on the current path; its high bits count the guesses *)
-  ; mutable finite : bool  (** proved for the direction in which it runs *)
+  ; mutable prospect : prospect
   }
 
 type outcome =
@@ -25,9 +33,14 @@ type outcome =
   | Paused of (unit -> outcome)
   | Found of (unit -> outcome)
 
-(** A compiled entry. The flag allows its versions for single directions. *)
+type way =
+  | Directed  (** in the version that suits the arguments best *)
+  | Undirected  (** in the version for any arguments, which calls no function *)
+  | By_agenda
+
+(** A compiled entry. *)
 type start =
-  t -> bool -> term array -> ((unit -> outcome) -> outcome) -> (unit -> outcome) -> outcome
+  t -> way -> term array -> ((unit -> outcome) -> outcome) -> (unit -> outcome) -> outcome
 
 exception Overdrawn
 exception Too_deep
@@ -63,6 +76,10 @@ val differ : t -> term -> term -> bool
 val recheck : t -> pairs -> bool
 
 val is_certain : t -> term -> term -> bool
+val may_differ : t -> term -> term -> bool
+
+(** The function is called when this unbound variable is bound. *)
+val on_binding : t -> term -> (unit -> unit) -> unit
 
 (** {1 Choices} *)
 
@@ -76,7 +93,7 @@ val guess : t -> unit
 
 val guesses : t -> int
 val path_length : t -> int
-val finite : t -> unit
+val expect : t -> prospect -> unit
 
 (** Gives a variable a content until the current path is left. *)
 val write : t -> term -> term -> unit

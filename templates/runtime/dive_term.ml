@@ -80,5 +80,10 @@ type pairs =
   | No_pairs
   | Pair of term * term * pairs
 
-let watchers v : pairs list = reveal v.first.first [@@inline]
-let watched_by (all : pairs list) = of_fields [| int content_head; disguise all |] [@@inline]
+type watchers =
+  | Nobody
+  | Unequal of pairs * watchers
+  | Waiting of (unit -> unit) * watchers
+
+let watchers v : watchers = reveal v.first.first [@@inline]
+let watched_by (all : watchers) = of_fields [| int content_head; disguise all |] [@@inline]

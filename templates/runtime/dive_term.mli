@@ -3,7 +3,7 @@
 
     A term is an immediate value or a block whose first word is its head:
     - negative: a variable. [first] is its content, and [second] its number.
-    - [content_head]: the content of an unbound variable. [first] lists the disequalities on it.
+    - [content_head]: the content of an unbound variable. [first] lists what watches it.
     - [atom_head]: a string or a float, which is [first].
     - [wildcard_head]: the wildcard of a disequality.
     - else a constructor: [Raw.head], with [ground_bit] set if no variable is in it, bound or not.
@@ -84,7 +84,7 @@ val is_var : term -> bool
 val id : term -> int
 val is_bound : term -> bool
 
-(** A variable is marked once a disequality watches it, or if it stands twice in the arguments. *)
+(** A variable is marked once anything watches it, or if it stands twice in the arguments. *)
 val mark : term -> unit
 
 val is_marked : term -> bool
@@ -96,5 +96,10 @@ type pairs =
   | No_pairs
   | Pair of term * term * pairs
 
-val watchers : term -> pairs list
-val watched_by : pairs list -> term
+type watchers =
+  | Nobody
+  | Unequal of pairs * watchers
+  | Waiting of (unit -> unit) * watchers
+
+val watchers : term -> watchers
+val watched_by : watchers -> term

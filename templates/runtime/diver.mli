@@ -8,19 +8,26 @@ type event =
   | Waiting
   | Answer of State.t
 
-(** [create start s call again]. A function that overdraws its fuel or the stack makes the search
+(** [create start way s call again]. A function that overdraws its fuel or the stack makes the search
     start anew on [again ()], with more fuel or without functions. *)
-val create : Dive.start -> State.t -> Dive_copy.call -> (unit -> Dive_copy.call) -> t
+val create : Dive.start -> Dive.way -> State.t -> Dive_copy.call -> (unit -> Dive_copy.call) -> t
 
 val advance : t -> event
 
 (** Another one for the same call, from its start. *)
-val twin : t -> t
+val another : t -> Dive.way -> t
 
 val call : t -> Dive_copy.call
 val work : t -> int
 val found : t -> int
+val prospect : t -> Dive.prospect
 val is_finite : t -> bool
+
+(** On the current path: see [Dive.guess]. *)
+val guesses : t -> int
+
+(** Whether nearly all of its work is taken back. *)
+val is_thrashing : t -> bool
 
 (** How many times longer its path is than the input accounts for; at least 1. *)
 val excess : t -> int

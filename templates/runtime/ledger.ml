@@ -1,24 +1,31 @@
 type side =
   | Deep
   | Fair
+  | Waiting
 
 (* For as long as only one side has answered, its answers are just listed. After that, a table says
-   how much more often each has come from the depth-first search than from the fair one. *)
+   of each answer how many more times it has come out than each side has found it. *)
 type book =
   | Blank
   | Listed of side * State.t list
-  | Leads of (string, int) Stdlib.Hashtbl.t
+  | Behind of (string, int array) Stdlib.Hashtbl.t
 
 type t =
   { outer : unit -> Raw.t list
   ; mutable book : book
+  ; mutable searching : side list
   }
 
-let create outer = { outer; book = Blank }
-let clear t = t.book <- Blank
-let sign side = if side == Deep then 1 else -1
+let all = [ Deep; Fair; Waiting ]
+let create outer = { outer; book = Blank; searching = all }
 
-(* The same string for two answers that differ only in the numbers of their variables. *)
+let place = function
+  | Deep -> 0
+  | Fair -> 1
+  | Waiting -> 2
+
+(* The same string for two answers that differ only in the numbers of their variables, and in the
+   order of their disequalities. *)
 let fingerprint outer s =
   let text = Stdlib.Buffer.create 64 and names = ref Tree.empty and count = ref 0 in
   let rec digits n =
@@ -61,39 +68,70 @@ let fingerprint outer s =
       visit !todo
   in
   visit outer;
-  if !count > 0 then
-    Stdlib.List.iter
-      (fun (a, b) -> if not (Unequal.is_certain s a b) then visit [ a; b ])
-      s.State.store.State.stated;
-  Stdlib.Buffer.contents text
+  let shown = Stdlib.Buffer.contents text and shown_names = !names and shown_count = !count in
+  let disequality (a, b) =
+    Stdlib.Buffer.clear text;
+    names := shown_names;
+    count := shown_count;
+    if not (Unequal.is_certain s a b) then visit [ a; b ];
+    Stdlib.Buffer.contents text
+  in
+  match s.State.store.State.stated with
+  | _ :: _ as stated when shown_count > 0 ->
+    let sorted = Stdlib.List.sort Stdlib.String.compare (Stdlib.List.rev_map disequality stated) in
+    Stdlib.String.concat "" (shown :: sorted)
+  | _ -> shown
 
-let enter t leads ~keep side answer =
-  let key = fingerprint (t.outer ()) answer and sign = sign side in
-  let before = try Stdlib.Hashtbl.find leads key with Not_found -> 0 in
-  if before + sign = 0 then Stdlib.Hashtbl.remove leads key
-  else if keep || before * sign < 0 then Stdlib.Hashtbl.replace leads key (before + sign);
-  before * sign >= 0
+let has_rival t side =
+  match t.searching with
+  | [ only ] -> only != side
+  | others -> others != []
 
-let rec admit t ~rival side answer =
+let is_settled behind = Stdlib.Array.for_all (fun count -> count = 0) behind
+
+let enter t table side answer =
+  let key = fingerprint (t.outer ()) answer in
+  let known = Stdlib.Hashtbl.find_opt table key in
+  let behind = Stdlib.Option.value known ~default:[| 0; 0; 0 |] in
+  let add side n = Stdlib.Array.set behind (place side) (Stdlib.Array.get behind (place side) + n) in
+  let is_new = Stdlib.Array.get behind (place side) = 0 in
+  if is_new then Stdlib.List.iter (fun it -> if it != side then add it 1) t.searching
+  else add side (-1);
+  (match known with
+   | None -> if not (is_settled behind) then Stdlib.Hashtbl.add table key behind
+   | Some _ -> if is_settled behind then Stdlib.Hashtbl.remove table key);
+  is_new
+
+let rec admit t side answer =
   match t.book with
   | Blank ->
-    if rival then t.book <- Listed (side, [ answer ]);
+    if has_rival t side then t.book <- Listed (side, [ answer ]);
     true
   | Listed (lister, earlier) when lister == side ->
-    t.book <- (if rival then Listed (side, answer :: earlier) else Blank);
+    t.book <- (if has_rival t side then Listed (side, answer :: earlier) else Blank);
     true
   | Listed (lister, earlier) ->
-    let leads = Stdlib.Hashtbl.create 16 in
-    Stdlib.List.iter (fun it -> ignore (enter t leads ~keep:true lister it)) earlier;
-    t.book <- Leads leads;
-    admit t ~rival side answer
-  | Leads leads ->
-    ((not rival) && Stdlib.Hashtbl.length leads = 0) || enter t leads ~keep:rival side answer
+    let table = Stdlib.Hashtbl.create 16 in
+    Stdlib.List.iter (fun it -> ignore (enter t table lister it)) earlier;
+    t.book <- Behind table;
+    admit t side answer
+  | Behind table ->
+    (Stdlib.Hashtbl.length table = 0 && not (has_rival t side)) || enter t table side answer
 
-let forget t side =
-  match t.book with
-  | Listed (lister, _) when lister == side -> clear t
-  | Leads leads ->
-    Stdlib.Hashtbl.filter_map_inplace
-      (fun _ lead -> if lead * sign side > 0 then None else Some lead) leads
-  | Blank | Listed _ -> ()
+let retire t side =
+  if Stdlib.List.memq side t.searching then begin
+    t.searching <- Stdlib.List.filter (fun it -> it != side) t.searching;
+    match t.book with
+    | Listed (lister, _) -> if not (has_rival t lister) then t.book <- Blank
+    | Behind table ->
+      let without _ behind =
+        Stdlib.Array.set behind (place side) 0;
+        if is_settled behind then None else Some behind
+      in
+      Stdlib.Hashtbl.filter_map_inplace without table
+    | Blank -> ()
+  end
+
+let restart t =
+  t.book <- Blank;
+  t.searching <- all

@@ -1,19 +1,21 @@
-(** Two searches give the answers of one call. Each answer is to come out as often as the search
-    that has found it more often, and the ledger says which to pass on. *)
+(** Several searches give the answers of one call. Each answer is to come out as often as the search
+    that has found it most often, and the ledger says which to pass on. *)
 
 type side =
   | Deep
   | Fair
+  | Waiting
 
 type t
 
-(** The function gives the caller's variables. It is not called until both sides have answered. *)
+(** The function gives the caller's variables. It is not called until two sides have answered. *)
 val create : (unit -> Raw.t list) -> t
 
-(** Whether the answer is new. With [rival], the other search may still find it. *)
-val admit : t -> rival:bool -> side -> State.t -> bool
+(** Whether the answer is new. *)
+val admit : t -> side -> State.t -> bool
 
-val clear : t -> unit
+(** This side will find no more, so nothing is kept for it. *)
+val retire : t -> side -> unit
 
-(** Forgets the answers in which this side is ahead, as the other will not look for them. *)
-val forget : t -> side -> unit
+(** As if it were new. *)
+val restart : t -> unit

@@ -17,9 +17,17 @@ let most_early = 1024 (* answers of the fair search; after more, it stays alone 
    costly steps get no more than their share beside the caller's other branches. *)
 let fair_steps = 8
 let fair_words = 384
+let fair_work = 32 (* about what one of its steps costs *)
 let base_weight = 32
 let most_held = 64 (* answers of a search that is not trusted *)
 let most_in_a_row = 4
+
+(* The search by agenda gets so many sixteenths of the others' work. That doubles with each answer
+   that it is first to find, and halves with each of theirs. *)
+let least_share = 1
+let first_share = 16
+let generous_share = 128
+let most_share = 256
 
 type phase =
   | Starting
@@ -27,6 +35,11 @@ type phase =
   | Diving of Diver.t
   | Dived
   | Given_up
+
+type waiting =
+  | Unused
+  | Possible of Diver.t  (** the depth-first search, from which it would start *)
+  | Running of Diver.t
 
 type t =
   { state : State.t
@@ -36,9 +49,15 @@ type t =
   ; mutable fair : Search.t
   ; mutable steps : int  (** of the fair search, since it last paid for copying *)
   ; mutable fair_found : State.t list  (** unless it is known that no stall can need them *)
+  ; mutable fair_is_idle : bool  (** it has not been the first to find any answer *)
+  ; mutable waiting : waiting
+  ; mutable waiting_has_given : bool  (** an answer that no other search had *)
+  ; mutable credit : int  (** sixteenths of the work that it may do *)
+  ; mutable share : int
   ; held : State.t Stdlib.Queue.t
   ; ledger : Ledger.t
   ; outer : Raw.t list ref
+  ; mutable alone : bool  (** the ledger keeps no answers of the depth-first search *)
   ; mutable stalled : bool  (** a search that is going to finish has found nothing for long *)
   ; mutable stalls_at : int  (** the work at which it counts as that *)
   ; mutable in_a_row : int  (** answers since the last suspension *)
@@ -50,8 +69,47 @@ let rec stride t until last stream =
   | (Search.Dead | Search.Done _ | Search.More _) as result -> result
   | rest -> if t.steps < last && Handover.words () < until then stride t until last rest else rest
 
-let give t ~rival side answer =
-  if Ledger.admit t.ledger ~rival side answer then Diver.Answer answer else Diver.Waiting
+let give t side answer =
+  if Ledger.admit t.ledger side answer then begin
+    if side == Ledger.Fair then t.fair_is_idle <- false;
+    (match t.waiting with
+     | Running _ when side == Ledger.Waiting ->
+       t.waiting_has_given <- true;
+       t.share <- min most_share (2 * t.share)
+     | Running _ -> t.share <- max least_share (t.share / 2)
+     | Unused | Possible _ -> ());
+    Diver.Answer answer
+  end
+  else Diver.Waiting
+
+let earn t work = t.credit <- t.credit + (t.share * work) [@@inline]
+
+let do_without_waiting t =
+  t.waiting <- Unused;
+  t.credit <- 0;
+  Ledger.retire t.ledger Ledger.Waiting
+
+let rec waiting_turn t =
+  match t.waiting with
+  | Unused ->
+    t.credit <- 0;
+    Diver.Waiting
+  | Possible diver when not (Diver.prospect diver).Dive.can_wait ->
+    do_without_waiting t;
+    Diver.Waiting
+  | Possible diver ->
+    t.waiting <- Running (Diver.another diver Dive.By_agenda);
+    waiting_turn t
+  | Running diver when Diver.is_hopeless diver ->
+    do_without_waiting t;
+    Diver.Waiting
+  | Running diver ->
+    let before = Diver.work diver in
+    let event = Diver.advance diver in
+    t.credit <- t.credit - (16 * (Diver.work diver - before));
+    (match event with
+     | Diver.Answer answer -> give t Ledger.Waiting answer
+     | Diver.Waiting | Diver.Finished -> event)
 
 let fair_turn t =
   let found answer rest =
@@ -60,7 +118,7 @@ let fair_turn t =
      | Diving diver when not (Diver.is_finite diver) -> ()
      | Dived | Given_up -> ()
      | Starting | Copying _ | Diving _ -> t.fair_found <- answer :: t.fair_found);
-    give t ~rival:(t.phase != Given_up) Ledger.Fair answer
+    give t Ledger.Fair answer
   in
   match stride t (Handover.words () + fair_words) (t.steps + fair_steps) t.fair with
   | Search.Dead -> Diver.Finished
@@ -74,7 +132,8 @@ let give_up t =
   t.phase <- Given_up;
   t.fair_found <- [];
   Stdlib.Queue.clear t.held;
-  Ledger.forget t.ledger Ledger.Fair
+  if t.waiting == Unused then do_without_waiting t;
+  Ledger.retire t.ledger Ledger.Deep
 
 let copy t import =
   let nodes = nodes_for_a_step * t.steps in
@@ -85,13 +144,16 @@ let copy t import =
   | Dive_copy.Refused -> give_up t
   | Dive_copy.Finished call ->
     t.outer := Stdlib.List.rev_map fst call.Dive_copy.outer;
-    t.phase <- Diving (Diver.create t.deep t.state call (fun () -> Dive_copy.again t.state t.args))
+    let again () = Dive_copy.again t.state t.args in
+    let diver = Diver.create t.deep Dive.Directed t.state call again in
+    t.phase <- Diving diver;
+    t.waiting <- Possible diver
 
-(* The fair search is to run again. No record was kept of the answers of the depth-first one, so a
+(* The other searches are to run again. No record was kept of the answers of the depth-first one, so a
    twin finds them a second time. That takes a fraction of the work so far. *)
-let stall t diver =
-  let record side answer = ignore (Ledger.admit t.ledger ~rival:true side answer) in
-  let twin = Diver.twin diver in
+let rejoin t diver =
+  let record side answer = ignore (Ledger.admit t.ledger side answer) in
+  let twin = Diver.another diver Dive.Directed in
   let rec recall () =
     if Diver.found twin < Diver.found diver then (
       match Diver.advance twin with
@@ -101,17 +163,45 @@ let stall t diver =
       | Diver.Waiting -> recall ()
       | Diver.Finished -> ())
   in
-  t.stalled <- true;
-  Ledger.clear t.ledger;
+  t.alone <- false;
+  Ledger.restart t.ledger;
+  t.waiting <- Possible diver;
   Stdlib.List.iter (record Ledger.Fair) t.fair_found;
   recall ()
 
+let go_alone t =
+  t.alone <- true;
+  Ledger.retire t.ledger Ledger.Fair;
+  do_without_waiting t
+
+(* How much of [work] counts for the search by agenda, which may end what this one cannot. *)
+let doubted t diver excess work =
+  let prospect = Diver.prospect diver in
+  if Diver.guesses diver > 0 || excess > 1 then work
+  else if not (Diver.is_thrashing diver) then 0
+  else if prospect.Dive.tests_late then work
+  else if not prospect.Dive.finite then work / 4
+  else if t.alone then 0
+  else work / 8
+
+(* Whether the written order is likely to be a bad one. *)
+let is_against_the_grain (prospect : Dive.prospect) = prospect.Dive.reordered || prospect.Dive.tests_late
+
+let pace_of t diver =
+  if t.stalled || (t.fair_is_idle && is_against_the_grain (Diver.prospect diver)) then slow_pace
+  else pace
+
 let rec turn t =
   match t.phase with
-  | Given_up -> fair_turn t
   | Dived ->
     if Stdlib.Queue.is_empty t.held then Diver.Finished
-    else give t ~rival:false Ledger.Deep (Stdlib.Queue.pop t.held)
+    else give t Ledger.Deep (Stdlib.Queue.pop t.held)
+  | _ when t.credit > 0 -> waiting_turn t
+  | Given_up ->
+    let steps = t.steps in
+    let event = fair_turn t in
+    if t.waiting != Unused then earn t (fair_work * (t.steps - steps));
+    event
   | (Starting | Copying _) when t.fair == Search.Dead -> Diver.Finished
   | Starting when t.steps < unpaid_steps -> fair_turn t
   | Starting ->
@@ -130,31 +220,46 @@ and dive_turn t diver =
   let rival = t.stalled || not (Diver.is_finite diver && Diver.found diver > 0) in
   let lead = head_start * (base_weight + (Diver.call diver).Dive_copy.weight) in
   if (not (Stdlib.Queue.is_empty t.held)) && Diver.is_trusted diver
-  then give t ~rival Ledger.Deep (Stdlib.Queue.pop t.held)
+  then give t Ledger.Deep (Stdlib.Queue.pop t.held)
   else if (excess > 1 && Stdlib.Queue.length t.held > most_held) || Diver.is_hopeless diver
   then begin
-    if not rival then stall t diver;
+    if t.alone then rejoin t diver;
     give_up t;
     fair_turn t
   end
   else if rival
-          && work > lead + (t.steps * (if t.stalled then slow_pace else pace) / (excess * excess))
-  then fair_turn t
+          && work > lead + (t.steps * pace_of t diver / (excess * excess))
+  then begin
+    let steps = t.steps in
+    if t.alone then rejoin t diver;
+    let event = fair_turn t in
+    if t.waiting != Unused && excess > 1 then earn t (fair_work * (t.steps - steps));
+    event
+  end
   else if (not rival) && work > t.stalls_at then begin
-    stall t diver;
+    t.stalled <- true;
     Diver.Waiting
   end
   else (
-    match Diver.advance diver with
+    let event = Diver.advance diver and prospect = Diver.prospect diver in
+    if t.waiting != Unused then
+      if not prospect.Dive.can_wait then do_without_waiting t
+      else begin
+        if work = 0 && is_against_the_grain prospect then t.share <- generous_share;
+        if work > lead then earn t (doubted t diver excess (Diver.work diver - work))
+      end;
+    match event with
     | Diver.Waiting -> Diver.Waiting
     | Diver.Answer answer ->
-      if t.stalled then Ledger.forget t.ledger Ledger.Deep;
+      let may_wait = t.waiting_has_given || (prospect.Dive.tests_late && prospect.Dive.can_wait) in
+      if prospect.Dive.finite && not (may_wait || t.alone) then go_alone t;
       t.stalled <- false;
       t.stalls_at <- patience + (stall_factor * Diver.work diver);
       Stdlib.Queue.push answer t.held;
       turn t
     | Diver.Finished ->
       t.phase <- Dived;
+      go_alone t;
       turn t)
 
 (* OCanren goes straight on to the next answer when a later goal refuses one, so a stream of nothing
@@ -182,8 +287,14 @@ let start deep fair args state =
     ; fair = fair state args
     ; steps = 0
     ; fair_found = []
+    ; fair_is_idle = true
+    ; waiting = Unused
+    ; waiting_has_given = false
+    ; credit = 0
+    ; share = first_share
     ; held = Stdlib.Queue.create ()
     ; ledger = Ledger.create (fun () -> !outer)
+    ; alone = false
     ; stalled = false
     ; stalls_at = 0
     ; in_a_row = 0

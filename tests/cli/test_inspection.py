@@ -185,4 +185,17 @@ def test_verify_finds_the_code_of_an_operator(tmp_path):
 
 def test_explain_lists_the_direction_that_is_asked_for(evalo):
     out = ocanren_pd("explain", evalo, "--mode", "evalo in in out").unwrap()
-    assert out == b"evalo in in out: a function; finite; ground: res\n"
+    directions = [it for it in out.splitlines() if not it.startswith(b" ")]
+    assert directions == [b"evalo in in out: a function; finite; ground: res"]
+
+
+def test_explain_shows_the_order_and_where_it_may_not_finish(tmp_path):
+    file = write(tmp_path / "it.ml", fixture("directions/divide").encode())
+    modes = ["--mode", "mulo out in in", "--mode", "mulo in in out"]
+    assert ocanren_pd("explain", file, *modes).unwrap().decode().splitlines() == [
+        "mulo out in in: a search; not proved finite; ground: x",
+        "  reordered in mulo any in in: addo y c z, mulo a y c",
+        "  may not finish at mulo a y c in mulo any in in: nothing bounds a",
+        "mulo in in out: a function; finite; ground: z",
+        "  as written in mulo in in any: mulo a y c, addo y c z",
+    ]

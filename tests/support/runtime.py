@@ -11,7 +11,8 @@ _FAIR_LIMITS = {
     "Outlet": {"probation": 4, "wide": 2, "closed_probation": 2, "closed_wide": 1},
 }
 _DEPTH_FIRST_LIMITS = {
-    "Diver": {"quantum": 4, "credit": 8, "mile": 16},
+    "Diver": {"quantum": 4, "credit": 8, "mile": 16, "stretch": 2, "most_detours": 0},
+    "Agenda": {"burst": 2, "first_guesses": 0, "first_steps": 4},
     "Race": {"head_start": 0, "pace": 2, "slow_pace": 4, "patience": 2, "stall_factor": 1}
     | {"nodes_for_a_step": 4, "unpaid_steps": 0},
 }

@@ -19,19 +19,20 @@ from ...files.markers import Insertion
 from ...frontend.ocaml.entries.entry import Entry
 from ...frontend.ocaml.reader import Reader
 from ...interpreter.cost import native_cost
+from ...passes.opaque import with_arguments
 from ...selection.candidates import OCANREN, Candidate
 from ..ocaml.placing import following, inline, parameter_names, patterns
 from ..ocaml.spelling import Speller
 from ..templates import macros
+from .diving import Root, likely_modes
 from .lessons import Lessons, spelled
-from .module import Module, Root, likely_modes, string
-from .program import with_arguments
+from .module import Module, string
 
 _WORTH_A_RACE = 80  # nodes; a smaller goal without recursion is over before a second search starts
 
 
 class AnyOrder:
-    target = replace(OCANREN, cost=native_cost)
+    target = replace(OCANREN, cost=native_cost, reorders=True, guards=False)
 
     def __init__(self, reader: Reader, module: Module, guessing: bool) -> None:
         """Without `guessing`, an entry is compiled only in the directions that it is given."""
@@ -76,7 +77,7 @@ class AnyOrder:
         relation = Relation(entry.name.split()[-1].split(".")[-1])
         translator.program[relation] = definition
         directions = _directions(entry, args, modes, self._guessing)
-        functions = self._module.add_root(Root(relation, directions))
+        functions = self._module.add_root(Root(relation, tuple(directions)))
         syntax, params = macros("glue.ml.j2"), patterns(entry, names)
         name = identifier(entry.entity.path[-1:]).text if entry.entity else syntax.query()
         quoted, labelled = entry.kind == "quoted query", entry.kind == "labelled query"

@@ -6,8 +6,9 @@ function, `k` takes the results, and `f` goes back to the last choice.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import takewhile
+from typing import NamedTuple
 
 from ...analysis.exclusion import switches, tested
 from ...analysis.matching import Same, Step, is_pure
@@ -18,6 +19,15 @@ from .steps import StepWriter
 
 Function = tuple[str, list[str], str]  # its name, parameters and body
 Naming = Callable[[Moded, int], str]  # of a version's branch
+
+
+class Prospect(NamedTuple):
+    """As in `runtime/dive.mli`."""
+
+    finite: bool
+    reordered: bool
+    tests_late: bool
+    can_wait: bool
 
 
 class DepthFirst(StepWriter):
@@ -52,12 +62,10 @@ class DepthFirst(StepWriter):
         first = syntax.spending(first) if plan.function else syntax.resting(names[0], params, first)
         return [(name, [params], it) for name, it in zip(names, [first, *bodies[1:]], strict=True)]
 
-    def dispatch(
-        self, params: Sequence[Var], versions: Sequence[Moded], finite: Container[Moded]
-    ) -> str:
+    def dispatch(self, params: Sequence[Var], versions: Mapping[Moded, Prospect]) -> str:
         """The first of `versions` that suits the arguments. The last one suits any."""
         syntax, text = self.syntax, ""
-        for moded in reversed(versions):
+        for moded, prospect in reversed(list(versions.items())):
             pairs = list(zip(params, moded.mode, strict=True))
             outputs = [var for var, letter in pairs if letter == OUT]
             results = tuple(Var("result") for _ in outputs)
@@ -66,7 +74,7 @@ class DepthFirst(StepWriter):
                 Same(var, result, False) for var, result in zip(outputs, results, strict=True)
             ]
             body = self._rest(None, [call, *handed], (), syntax.backtrack())
-            body = syntax.finite(body) if moded in finite else body
+            body = syntax.expecting(prospect._asdict(), body)
             tests = [syntax.ground(self.name(var)) for var, letter in pairs if letter == IN]
             if not self._plans[moded].function:
                 tests += [syntax.lone(self.name(var)) for var in outputs]

@@ -6,7 +6,7 @@ which has no variable, is a parameter. Nothing here changes the order of a searc
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Hashable, Iterable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterator
 from functools import partial
 
 from ...analysis.matching import WILDCARD
@@ -21,19 +21,17 @@ from ...core.goals import (
     Relation,
     calls,
     children,
-    free_variables,
     instantiate,
     layered,
     map_calls,
     map_children,
-    map_terms,
     size,
     subgoals,
-    terms_of,
 )
 from ...core.graphs import closure, components, is_cyclic
-from ...core.terms import Opaque, Term, Var, replace, variables
+from ...core.terms import Term, replace, variables
 from ...frontend.ocaml.evaluate.wildcards import WildDiseq
+from ...passes.opaque import opaque_in, over
 
 _MAX_INLINED = 30  # nodes
 
@@ -79,11 +77,11 @@ class Translator:
         """A goal whose calls are pure. The relations that it reaches go into `program`."""
         for group, cyclic in self._groups(self._callees(goal), self.program):
             bodies = {it: self._goal(self._source[it].body) for it in group}
-            needs = list(dict.fromkeys(it for body in bodies.values() for it in _opaque_in(body)))
+            needs = list(dict.fromkeys(it for body in bodies.values() for it in opaque_in(body)))
             self._needs |= dict.fromkeys(group, needs)
             for relation, body in bodies.items():
                 passing = map_calls(body, partial(self._call, group=bodies))
-                self.program[relation] = _over(needs, self._source[relation].params, passing)
+                self.program[relation] = over(needs, self._source[relation].params, passing)
                 choice = any(isinstance(node, Disj) for node in subgoals(body))
                 if not cyclic and not choice and size(body) <= _MAX_INLINED:
                     self._inlined.add(relation)
@@ -137,7 +135,7 @@ class Translator:
                 isinstance(node, Call) and not self._pure[node.relation]
             ):
                 return False
-            if any(not self._opaque or variables([it]) for it in _opaque_in(node)):
+            if any(not self._opaque or variables([it]) for it in opaque_in(node)):
                 return False
         return True
 
@@ -164,37 +162,3 @@ class Translator:
         if call.relation not in group:
             return call
         return Call(call.relation, (*self._needs[call.relation], *call.args))
-
-
-def with_arguments(goal: Goal) -> tuple[Definition, list[Term]]:
-    """`goal` over parameters, and their values. Plain OCaml over its free variables is one."""
-    free = free_variables(goal)
-    computed = [
-        it for it in dict.fromkeys(_opaque_in(goal)) if all(var in free for var in variables([it]))
-    ]
-    over = _over(computed, (), goal)
-    params = [var for var in free_variables(over.body) if var in free]
-    return Definition((*over.params, *params), over.body), [*computed, *params]
-
-
-def _over(values: list[Term], params: Iterable[Var], body: Goal) -> Definition:
-    """`body` with a new first parameter in place of each of the opaque `values`."""
-    names = {it: Var("value") for it in values}
-
-    def visit(term: Term) -> Term:
-        if isinstance(term, Var) or term.ground:
-            return term
-        return names.get(term) or type(term)(term.symbol, tuple(map(visit, term.args)))
-
-    return Definition((*names.values(), *params), map_terms(body, visit) if names else body)
-
-
-def _opaque_in(goal: Goal) -> Iterator[Term]:
-    """The outermost opaque terms."""
-    stack = [term for node in subgoals(goal) for term in terms_of(node)][::-1]
-    while stack:
-        term = stack.pop()
-        if isinstance(term, Opaque):
-            yield from [term] if term != WILDCARD else []
-        elif not (isinstance(term, Var) or term.ground):
-            stack += term.args[::-1]

@@ -4,6 +4,7 @@ import tracemalloc
 
 import pytest
 
+from ocanren_pd.analysis.knowledge import Knowledge
 from ocanren_pd.analysis.modes import Modes
 from ocanren_pd.analysis.structure import Structure
 from ocanren_pd.analysis.termination import Termination
@@ -32,8 +33,8 @@ def test_the_termination_analysis_is_linear_in_the_nesting(monkeypatch):
     )
     text = PRELUDE + "".join(stage.format(n, f"(s{n - 1} t ys)" * (n > 0), n) for n in range(14))
     program, entry = goal(text, "s13 a b")
-    visits, after = [], Termination._after
-    monkeypatch.setattr(Termination, "_after", lambda *args: visits.append(1) or after(*args))
+    visits, after = [], Knowledge._revise
+    monkeypatch.setattr(Knowledge, "_revise", lambda *args: visits.append(1) or after(*args))
     termination = Termination(Structure(program))
     assert not termination.finishes_after(entry.body, [])
     assert termination.finishes_after(entry.body, [entry.body])
@@ -187,7 +188,7 @@ def test_the_reader_soon_gives_up_on_plain_computations(costly, most):
 
 
 def test_the_directed_versions_of_a_file_stay_few_enough_for_ocamlopt():
-    modes = Modes(tables := {Relation(f"t{n}"): _table(100) for n in range(20)})
+    modes = Modes(tables := {Relation(f"t{n}"): _table(100) for n in range(20)}, 10_000)
     for relation in tables:
         for mode in ("io", "oi", "ii"):
             modes.version(relation, mode)

@@ -2,8 +2,9 @@
 
 import pytest
 
-from ocanren_pd.analysis.modes import Modes
+from ocanren_pd.analysis.modes import Moded
 from ocanren_pd.analysis.storing import stored_parameters
+from ocanren_pd.backend.native.diving import Directed, Root
 from tests.unit.backend.native.plans import plan_text, translated
 
 LISTS = """
@@ -19,8 +20,8 @@ let rec lookupo k ps v =
 
 def planned(text, mode, name="r"):
     program, relations = translated(text)
-    modes = Modes(program)
-    return modes.plans[modes.version(relations[name], mode)]
+    directed = Directed(program, [Root(relations[name], (mode,))])
+    return directed.modes.plans[directed.versions[Moded(relations[name], mode)]]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,60 @@
+"""A version of an entry as a back end will run it, for the interpreter to run samples on."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cached_property
+
+from ..analysis.callgraph import impure_relations, reachable
+from ..analysis.knowledge import GROUND, UNKNOWN, Direction
+from ..analysis.ordering import Ordering
+from ..analysis.structure import Structure
+from ..analysis.termination import Termination
+from ..core.goals import Call, Definition, Relation, Version
+from ..core.terms import variables
+from ..core.unify import TooLarge
+from ..interpreter.machine import Interpreter
+from ..interpreter.samples import Sample
+from ..passes.reorder import reorder
+from ..passes.sequence import simplify_all
+from .candidates import Target
+
+_ENTRY = Relation("entry")  # as one more relation, it is compiled once for all samples
+
+
+def query(sample: Sample) -> Definition:
+    return Definition(tuple(variables(sample)), Call(_ENTRY, sample))
+
+
+class Runner:
+    def __init__(self, version: Version, target: Target) -> None:
+        self._program, self._target = {**version.program, _ENTRY: version.entry}, target
+        self._written = Interpreter(self._program, lenient=True)
+        self._ordered: dict[Direction, Interpreter] = {}
+
+    def of(self, sample: Sample) -> Interpreter:
+        """What runs the `query` of `sample`."""
+        if not self._target.reorders or not isinstance(self._analysis, Ordering):
+            return self._written
+        direction = Direction(_ENTRY, "".join(GROUND if it.ground else UNKNOWN for it in sample))
+        if direction not in self._ordered:
+            program, versions = reorder(self._analysis, [direction])
+            self._ordered[direction] = self._written
+            if versions[direction] is not _ENTRY:
+                program = simplify_all(program)
+                program, entry = self._target.lower(program, program[versions[direction]])
+                self._ordered[direction] = Interpreter({**program, _ENTRY: entry}, lenient=True)
+        return self._ordered[direction]
+
+    def is_finite(self, sample: Sample) -> bool:
+        return bool(self._analysis and self._analysis.finishes_after(Call(_ENTRY, sample), ()))
+
+    @cached_property
+    def _analysis(self) -> Termination | None:
+        program = reachable(self._program, [_ENTRY])
+        if not impure_relations(program):
+            with suppress(TooLarge):
+                structure = Structure(program)
+                reorders = self._target.reorders
+                return Ordering(structure, bold=True) if reorders else Termination(structure)
+        return None
