@@ -81,7 +81,7 @@ def add_specializing(parser: argparse.ArgumentParser) -> None:
         dest="modes",
         action="append",
         metavar="MODE",
-        help="a direction for --native to compile a relation for, as in 'evalo in in out'",
+        help="a direction to optimize a relation for, as in 'evalo in in out'",
     )
     group.add_argument(
         "--profile", metavar="FILE", help="optimize only what ran, as `try --save-profile` found"

@@ -52,6 +52,21 @@ def asked_modes(reader: Reader, options: Options, heat: Heat | None) -> dict[Ent
     return found
 
 
+def queried_modes(reader: Reader) -> dict[Entry, list[str]]:
+    """The modes of the file's queries that only call one of its relations."""
+    simple = {
+        it.entity: it
+        for it in reader.entries
+        if it.relation and all(isinstance(arg, Var) and not label for label, arg in it.args)
+    }
+    found: dict[Entry, list[str]] = {}
+    for callee, given in reader.plain_calls:
+        if (entry := simple.get(callee)) and len(given) <= len(entry.args):
+            mode = "".join(IN if it else OUT for it in given).ljust(len(entry.args), OUT)
+            found.setdefault(entry, []).append(mode)
+    return found
+
+
 def _named(text: str, relations: list[Entry]) -> Iterator[tuple[Entry, str]]:
     name, *words = text.split() or [""]
     if not words or not _LETTERS.keys() >= set(words):

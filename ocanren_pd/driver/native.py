@@ -31,7 +31,6 @@ from ..frontend.ocaml.sites.positions import positions_in
 from ..frontend.ocaml.sites.site import Left, Place, Position, nested
 from ..frontend.ocaml.syntax.nodes import Expr
 from ..selection.auto import Surroundings
-from .directions import asked_modes
 from .heat import Heat
 from .level import Level
 from .ocaml_unit import OcamlUnit
@@ -60,7 +59,7 @@ def compile_file(
     watched: Callable[[Backend[Entry]], Backend[Entry]],
 ) -> tuple[list[Insertion], list[EntryReport]]:
     """The specializer's results reach the back end through `watched`."""
-    reader, directions = unit.reader, asked_modes(unit.reader, options, heat)
+    reader = unit.reader
     text, lifter = reader.source.text, Lifter(reader.evaluator, exact=True)
     module = Module(
         Translator(lifter.program, unit.is_skipped, lifter.wildcards.describe, opaque=False),
@@ -96,7 +95,7 @@ def compile_file(
             try:
                 pure.admit(entry)
                 placed[entry] += any_order.compile(
-                    entry, directions.get(entry, ()), owners[entry].number
+                    entry, unit.modes.get(entry, ()), owners[entry].number
                 )
                 reports[entry] = replace(report, outcome="specialized", native="whole")
             except why.Refusal as refusal:

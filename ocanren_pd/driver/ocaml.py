@@ -52,12 +52,15 @@ def rewrite(
     """The specializer's results reach the back end through `watched`."""
     # Imported here, because a build runs us on files with no relations too.
     from ..backend.ocanren.writer import OcanrenWriter
-    from .directions import hot_entries
+    from .directions import asked_modes, hot_entries, queried_modes
     from .ocaml_unit import OcamlUnit
     from .pipeline import optimize
 
     hot = hot_entries(reader, options, heat) if heat else None
-    unit = OcamlUnit(reader, options.only, options.skip, options.samples, hot)
+    modes = asked_modes(reader, options, heat)
+    for entry, queried in queried_modes(reader).items() if not heat else ():
+        modes[entry] = list(dict.fromkeys([*modes.get(entry, ()), *queried]))
+    unit = OcamlUnit(reader, options.only, options.skip, options.samples, hot, modes)
     if level_of(options).is_compiled:
         from .native import compile_file
 

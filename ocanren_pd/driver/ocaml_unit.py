@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import replace
 
 from .. import reasons as why
 from ..analysis.callgraph import impure_relations
+from ..analysis.modes import IN
 from ..backend.ocaml.copyable import copyable, is_nameable
 from ..backend.ocaml.spelling import Hidden, Speller
 from ..backend.ocaml.term_types import taken_for_term
 from ..core.goals import Relation, Version, calls
+from ..core.terms import Var
 from ..errors import Location
 from ..files.source import decoded
 from ..frontend.ocaml.entries.entry import Entry
@@ -30,11 +33,12 @@ class OcamlUnit:
         skip: Sequence[str],
         samples: Sequence[str],
         hot: Container[Entry] | None = None,
+        modes: Mapping[Entry, Sequence[str]] | None = None,
     ) -> None:
         """With a profile, only the `hot` entries are specialized."""
         self.reader, self.only, self.skip = reader, only, skip
         self.entries = reader.entries + reader.goals
-        self._hot = hot
+        self._hot, self.modes = hot, modes or {}
         self._usage = Usage(
             reader, samples, lambda it: self._is_chosen(it) and not self._is_cold(it)
         )
@@ -62,9 +66,17 @@ class OcamlUnit:
             original = copyable(program, entry.definition, own, speller, self._impure, self._closed)
         except Hidden as hidden:
             raise why.Refusal(why.AFTER_DEFINITION.of(hidden.reason)) from None
-        return original, self._usage.around(
+        around = self._usage.around(
             entry, original, lambda it: it not in self._impure and is_nameable(it, speller)
         )
+        return original, replace(around, modes=self._ground(entry, original.entry.params))
+
+    def _ground(self, entry: Entry, params: Sequence[Var]) -> list[set[Var]]:
+        """The parameters that are ground in each direction. A query's data is likely to be."""
+        asked = self.modes.get(entry, ())
+        found = [{var for var, it in zip(params, mode, strict=True) if it == IN} for mode in asked]
+        is_run = entry.kind not in ("relation", "branch") or entry in self.reader.goals
+        return found or [set(entry.outer)] * is_run
 
     def accept(self, entry: Entry, original: Version, result: Version) -> None:
         if name := taken_for_term(original, result):

@@ -29,7 +29,7 @@ class Options:
     samples: Sequence[str] = ()  # typical queries, for `auto` to choose by
     native: bool = False  # compile to OCaml functions, behind the same OCanren interface
     keep_order: bool = False  # native, with the answers in the order that they had
-    modes: Sequence[str] = ()  # directions to compile for, such as "evalo in in out"
+    modes: Sequence[str] = ()  # directions to optimize for, such as "evalo in in out"
     profile: str | PathLike[str] | None = None  # what ran in a real run; the rest is left alone
     then: str | None = None  # the command that `pp` passes the result through
     runtime: str | None = None  # the module of a library that holds the runtime, as `init` sets up
@@ -39,8 +39,8 @@ class Options:
             raise Error(
                 f"--keep-order cannot go with --strategy {self.strategy}, which changes the order"
             )
-        if self.modes and level_of(self) is not Level.NATIVE:
-            raise Error("--mode is for --native without --keep-order")
+        if self.modes and level_of(self) is Level.KEEP_ORDER:
+            raise Error("--keep-order cannot go with --mode, which changes the order")
 
 
 def level_of(options: Options) -> Level:

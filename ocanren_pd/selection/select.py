@@ -12,6 +12,7 @@ from ..core.goals import Version, total_size
 from ..passes.barriers import outline
 from .auto import Surroundings, choose
 from .candidates import Candidate, Target, candidate
+from .directions import with_directions
 
 MAX_INPUT = 20_000  # nodes of an entry with the relations that it calls
 _YOUNG_OBJECTS = 50_000
@@ -31,6 +32,17 @@ def _collecting_rarely() -> Iterator[None]:
 @_collecting_rarely()
 def select(original: Version, strategy: str, around: Surroundings, target: Target) -> Candidate:
     """The version of an entry to write. One with no strategy is the original."""
+    result = _in_written_order(original, strategy, around, target)
+    if target.guards and result.size_before <= MAX_INPUT:
+        return with_directions(
+            original, result, around, lambda it, near: _in_written_order(it, strategy, near, target)
+        )
+    return result
+
+
+def _in_written_order(
+    original: Version, strategy: str, around: Surroundings, target: Target
+) -> Candidate:
     size = total_size(*original)
     kept = Candidate(original.entry, original.program, None, why.NO_GAIN, size, size)
     if size > MAX_INPUT:

@@ -16,6 +16,7 @@ from .entries import damage
 from .entries.entry import Entry, Relations
 from .entries.nested import Nested
 from .entries.order import order_sensitive
+from .entries.plain_calls import PlainCall
 from .entries.typed_goals import TypedGoals
 from .evaluate.evaluator import Evaluator
 from .evaluate.lift import Lifter
@@ -42,6 +43,7 @@ class Reader:
         self._relations = Relations(self.lifter)
         unit = self.project.elaborate(source)
         self.items = unit.items
+        self.plain_calls: list[PlainCall] = []
         self.entries = [entry for item in unit.items for entry in self._entries(item)]
         if self.entries or unit.errors:
             damage.refuse_cppo(source, bool(self.entries))
@@ -65,7 +67,14 @@ class Reader:
             yield from relations
             if not any(it.definition or it.reason == why.TOO_MANY_GOALS for it in relations):
                 owner = owners[0] if owners else None
-                nested = Nested(self._relations, item, owner, bool(relations), self._foreign_calls)
+                nested = Nested(
+                    self._relations,
+                    item,
+                    owner,
+                    bool(relations),
+                    self._foreign_calls,
+                    self.plain_calls,
+                )
                 yield from nested.entries(value)
 
     def is_relation(self, entity: Global) -> bool:

@@ -22,6 +22,7 @@ from ..scopes.modules import Item
 from ..scopes.scope import Global
 from ..syntax import nodes as s
 from .entry import Entry, Kind, Relations, ambiguity, read
+from .plain_calls import PlainCall, plain_call
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +32,7 @@ class Nested:
     owner: Global | None
     in_relation: bool
     foreign_calls: bool  # whether a mere call of another file's relation is a query
+    plain_calls: list[PlainCall]  # it adds the queries that are no entries
 
     def entries(self, expr: s.Expr) -> Iterator[Entry]:
         return self._search(expr, Env(self.item.scope), last=self.in_relation)
@@ -89,7 +91,11 @@ class Nested:
                 return self._query("labelled query", goal, arg.span, env)
             case s.Construct(path=(s.TUPLE,), parts=parts):
                 return [entry for part in parts for entry in self._handed(part, env)]
-        found = self._query("query", arg, arg.span, env) if self._is_function(arg, env) else []
+        is_function = self._is_function(arg, env)
+        found = self._query("query", arg, arg.span, env) if is_function else []
+        if is_function and not found and not self.in_relation:
+            call = plain_call(arg, env, self.relations.evaluator)
+            self.plain_calls.extend([call] if call and any(call.given) else [])
         return found or self._search(arg, env)
 
     def _is_function(self, expr: s.Expr, env: Env) -> bool:

@@ -17,5 +17,7 @@ let fresh env scope =
 
 let wildcard env scope = Term.var ~query:env.query ~scope Term.wildcard_index
 
+let is_open (_ : t) x = Term.vars (Obj.repr x) <> []
+
 let check env (v : Term.var) =
   if v.query <> env.query then failwith "OCanren fatal (Env.check): wrong environment"

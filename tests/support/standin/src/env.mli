@@ -12,4 +12,5 @@ val fresh : t -> int -> Term.var
 val wildcard : t -> int -> Term.var
 
 (** Raises [Failure] if the variable is another query's. *)
+val is_open : t -> 'a -> bool
 val check : t -> Term.var -> unit
