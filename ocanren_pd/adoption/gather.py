@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..backend import templates
 from ..files.dune_tree import DESCRIPTIONS, DuneTree
+from ..files.sexp import written
 from ..frontend.ocaml.scopes.dune.modelled import RUNTIME
 from ..frontend.ocaml.scopes.dune.modules import group_folders, module_name
 from ..frontend.ocaml.scopes.dune.rules import path_in
@@ -40,18 +41,27 @@ def views(root: Path, project: Path, names: Iterable[str], profile: Path | None)
                 if survey.tree.project(folder)[-1] == project:
                     users.get(word.removeprefix(FROM_ROOT).removesuffix(VIEW), []).append(stanza)
     found = {name: _view(survey, root, stanzas, optimizer) for name, stanzas in users.items()}
-    for view in found.values():
+    if profile:
+        name = str(profile.relative_to(root)) if root in profile.parents else f"_{profile.name}"
         with suppress(OSError):  # a profile that is gone costs speed only
-            view.profile = profile.read_bytes().decode("latin-1") if profile else None
+            text = profile.read_bytes().decode("latin-1")
+            for view in found.values():
+                view.profile, view.files[name] = name, text
     return found
 
 
 def _view(survey: Survey, root: Path, stanzas: list[Stanza], optimizer: str) -> View:
     view = View(optimizer, {"dune-workspace": ""})
     for stanza in stanzas:
-        for file in (*_descriptions(survey, stanza), *survey.files(stanza)):
-            if file.is_relative_to(root):
-                name = str(file.relative_to(root))
+        installed = [it for it in survey.seen(stanza) if it.folder in survey.tree.mounted]
+        places = {it.folder: Path("_installed", *it.words("public_name")) for it in installed}
+        for folder, place in places.items():
+            view.files[str(place / "dune")] = written(survey.tree.mounted[folder])
+        for file in sorted({*_descriptions(survey, stanza), *survey.files(stanza)}):
+            if file.parent in places or file.is_relative_to(root):
+                name = os.path.relpath(
+                    root / places.get(file.parent, file.parent) / file.name, root
+                )
                 try:
                     view.files[name] = file.read_bytes().decode("latin-1")
                 except OSError:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ..files.sexp import Sexp, atoms, parse
+from ..files.sexp import Sexp, atoms, named, parse
 from ..frontend.ocaml.scopes.dune.modelled import RUNTIME
 from ..frontend.ocaml.scopes.dune.modules import module_name
 from ..frontend.ocaml.scopes.dune.workspace import KINDS
@@ -18,31 +18,40 @@ def set_up(
     text: str,
     stanza: list[Sexp],
     member: Member,
-    flags: Sequence[str],
+    flags: Iterator[Sequence[str]],
     relational: Sequence[str],
     ways: Ways,
 ) -> Iterator[Edit]:
-    """`relational` are the modules that have relations today."""
-    command = ["ocanren-pd", "pp", *flags, "--view", member.name]
+    """`flags` are for each command in turn. `relational` are the modules with relations today."""
+
+    def command() -> list[str]:
+        return ["ocanren-pd", "pp", *next(flags), "--view", member.name]
+
     if member.runtime:
         yield _added(text, stanza, "libraries", member.runtime.name)
     match _field(stanza, "preprocess"):
         case None if _field(stanza, "instrumentation"):
             raise Unsuitable("dune allows no preprocessing action together with instrumentation")
         case None:
-            yield appended(text, stanza, f"(preprocess {wrapping.action(command)})")
+            yield appended(text, stanza, f"(preprocess {wrapping.action(command())})")
         case [_, ["per_module", *groups] as specs]:
             assert isinstance(specs, list)
             for group in groups:
-                yield from wrapping.wrapped(text, group[0] if group else group, command, ways)
+                yield from wrapping.wrapped(text, group[0] if group else group, command(), ways)
             listed = {module_name(it) for group in groups for it in atoms(group[1:])}
             if rest := [it for it in relational if it not in listed]:
-                yield appended(text, specs, f"({wrapping.action(command)} {' '.join(rest)})")
+                yield appended(text, specs, f"({wrapping.action(command())} {' '.join(rest)})")
         case [_, spec]:
-            yield from wrapping.wrapped(text, spec, command, ways)
+            yield from wrapping.wrapped(text, spec, command(), ways)
         case _:
             raise Unsuitable("its preprocess field is malformed")
     yield _added(text, stanza, "preprocessor_deps", FROM_ROOT + member.name + VIEW)
+
+
+def added_flags(preprocess: list[Sexp]) -> list[list[str]]:
+    """For each command of a stanza that is set up, the flags that the user has added."""
+    groups = [it[:1] for specs in named(preprocess, "per_module") for it in specs]
+    return [wrapping.added_flags(it) for it in groups or preprocess]
 
 
 def _field(stanza: list[Sexp], name: str) -> list[Sexp] | None:

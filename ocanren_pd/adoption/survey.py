@@ -17,7 +17,7 @@ _RELATIONAL = re.compile(rb"OCanren|\bocanren\b|===|=/=|\b(?:conde|fresh)\b")
 
 class Survey:
     def __init__(self, tree: DuneTree, root: Path) -> None:
-        self.tree = tree
+        self.tree, self.root = tree, root
         self.workspace = Workspace(tree, (), root / "dune")
 
     def folders(self, top: Path) -> Iterator[Path]:

@@ -17,8 +17,6 @@ from tempfile import TemporaryDirectory
 from ..errors import Error, Location
 from ..files.source import read
 
-PROFILE = "_profile"
-
 
 @dataclass(slots=True)
 class View:
@@ -26,7 +24,7 @@ class View:
     files: dict[str, str] = field(default_factory=dict)  # from the workspace's root, as Latin-1
     made: list[str] = field(default_factory=list)  # the files of modules that rules make
     runtime: str | None = None  # the module of the library that holds it
-    profile: str | None = None
+    profile: str | None = None  # its name among the files
 
     def save(self, path: str) -> None:
         Path(path).write_text(json.dumps(asdict(self), indent=0, sort_keys=True))
@@ -45,9 +43,8 @@ class View:
     @contextmanager
     def entered(self) -> Iterator[None]:
         """Work in a copy of the workspace that has these files and no others."""
-        files = self.files | ({} if self.profile is None else {PROFILE: self.profile})
         with TemporaryDirectory(prefix="ocanren-pd-") as copy, chdir(copy):
-            for name, text in files.items():
+            for name, text in self.files.items():
                 Path(name).parent.mkdir(parents=True, exist_ok=True)
                 Path(name).write_bytes(text.encode("latin-1"))
             yield

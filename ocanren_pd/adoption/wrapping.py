@@ -9,14 +9,15 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
 
-from ..files.sexp import Sexp, atoms, escaped, is_bare, place, written
+from ..files.sexp import Sexp, atoms, is_bare, place, written
 from .edits import Edit, appended, inserted, replaced, without
 
 _INPUT = "%{input-file}"
 # Two spaces after `--` say that the user's command had quotes which it did not need.
-_IN_SHELL = re.compile(r'ocanren-pd pp (?P<flags>(?:(?!-- )(?:[^"\\]|\\.))*?--view \S+.*?) -- ')
+_IN_SHELL = re.compile(r"ocanren-pd pp (?:(?!-- ).)*?--view .*? -- ")
 _ALONE = "-pp=ocanren-pd pp "
 
 
@@ -81,7 +82,23 @@ def _before_shell(text: str, line: Sexp, command: Sequence[str]) -> Edit:
     if not isinstance(line, str) or text.startswith('"\\', place(line).start):
         raise Unsuitable("its preprocessor's command is not a plain string")
     needless = is_bare(line) and text[place(line).start] == '"'
-    return replaced(line, f'"{escaped(" ".join(command))} -- {" " * needless}{line}"')
+    return replaced(line, f'"{" ".join(command)} -- {" " * needless}{line}"')
+
+
+def added_flags(spec: Sexp) -> list[str]:
+    """Those that the user has added to our command, which a new set-up keeps."""
+    words = atoms(spec)
+    if line := next((it for it in words if it.startswith(_ALONE) or _IN_SHELL.match(it)), None):
+        words = line.split(" ")
+    if "--view" not in words or "pp" not in words:
+        return []
+    rest, flags = iter(words[words.index("pp") + 1 :]), []
+    for word in takewhile(lambda it: it not in ("--", _INPUT), rest):
+        if word in ("--view", "--needs"):
+            next(rest, None)
+        elif word not in ("--native", "--keep-order"):
+            flags.append(word)
+    return flags
 
 
 def is_plain_action(spec: Sexp) -> bool:

@@ -13,6 +13,7 @@ from .templates import folder, macros
 
 _VERSION_DIGITS = 15  # hexadecimal, so that they fit an OCaml integer
 _ITEM = re.compile(r"^(?=(?:let|and|external|type|exception|module|open)\b)", re.MULTILINE)
+_OPEN = re.compile(r"^open (\w+)$", re.MULTILINE)
 _DEFINED = re.compile(r"(?:let rec|let|and|external) ([\w']+)")
 _CONSTANT = re.compile(r"let [\w']+ = (-?[0-9]\w*|[A-Z]\w*\.[a-z][\w']*)")  # or another's name
 _FUNCTION = re.compile(r"let (?!rec )[\w']+ (?P<params>[^=]+)=(?P<body>.*)\[@@inline\]", re.DOTALL)
@@ -37,23 +38,37 @@ def runtime(depth_first: bool, shared: str | None = None) -> str:
     syntax = macros("module.ml.j2")
     wanted = [it for it in _modules() if depth_first or it.search == "fair"]
     if shared:
-        repeated = [(it.name, _opens(it), _repeated()[it.name].values()) for it in wanted]
+        repeated = [
+            (it.name, _OPEN.findall(it.implementation), _repeated()[it.name]) for it in wanted
+        ]
         return str(syntax.borrowed(shared, _version(), repeated, _TWIN))
-    return "\n".join(syntax.packed(it.name, _bare(it.interface), _code(it)) for it in wanted)
+    return "\n".join(
+        syntax.packed(it.name, _bare(it.interface), _bare(it.implementation)) for it in wanted
+    )
 
 
 def library() -> str:
     """The one module of a library that holds the runtime for a whole project."""
-    modules = [(it.name, _code(it)) for it in _modules()]
-    return str(macros("module.ml.j2").library(_version(), modules))
+    syntax, parts = macros("module.ml.j2"), []
+    users = [(folder() / "module.ml.j2").read_text(), *(it.implementation for it in _modules())]
+    opened = set(_OPEN.findall("\n".join(users)))
+    for it in _modules():
+        code = _OPEN.sub(lambda found: syntax.open_public(found[1]), _bare(it.implementation))
+        parts.append(syntax.unsealed(it.name, code))
+        if it.name in opened:
+            types = re.findall(r"^type (\w+)", it.interface, re.MULTILINE)
+            parts.append(syntax.public(it.name, _bare(it.interface), types))
+    return str(syntax.library(_version(), parts))
 
 
 def inlining(code: str) -> str:
     """Make the hidden module of a file that borrows the runtime use the definitions it repeats."""
 
     def redirected(found: re.Match[str]) -> str:
-        if _repeated().get(found["opened"]):
-            return f"{found[0]} {found[0]}{_TWIN}"
+        if opened := next((it for it in _modules() if it.name == found["opened"]), None):
+            public = re.findall(r"^val ([\w']+)", opened.interface, re.MULTILINE)
+            names = [it for it in public if it in _repeated()[opened.name]]
+            return str(macros("module.ml.j2").open_borrowed(opened.name, names, _TWIN))
         if found["value"] in _repeated().get(found["module"], ()):
             return f"{found['module']}{_TWIN}.{found['value']}"
         return found[0]
@@ -83,12 +98,15 @@ def _repeatable(implementation: str) -> Iterator[tuple[str, str]]:
                 yield names[index], item
 
 
-def _opens(module: _Module) -> list[str]:
-    return re.findall(r"^open .*", module.implementation, re.MULTILINE)
+@cache
+def _modules() -> list[_Module]:
+    """With the number in `Version` set."""
+    number = macros("module.ml.j2").version(_version())
+    return [it._replace(implementation=number) if it.name == "Version" else it for it in _sources()]
 
 
 @cache
-def _modules() -> list[_Module]:
+def _sources() -> list[_Module]:
     """In the order of `modules.txt`."""
     home = folder() / "runtime"
     lines = (home / "modules.txt").read_text(encoding="ascii").splitlines()
@@ -105,13 +123,7 @@ def _modules() -> list[_Module]:
 
 @cache
 def _version() -> str:
-    return hashlib.sha256(repr(_modules()).encode()).hexdigest()[:_VERSION_DIGITS]
-
-
-def _code(module: _Module) -> str:
-    if module.name == "Version":
-        return str(macros("module.ml.j2").version(_version()))
-    return _bare(module.implementation)
+    return hashlib.sha256(repr(_sources()).encode()).hexdigest()[:_VERSION_DIGITS]
 
 
 def _bare(text: str) -> str:

@@ -15,7 +15,9 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import Error, Location
+from ..errors import Error
+
+Done = subprocess.CompletedProcess[bytes]
 
 
 def words(command: str) -> list[str]:
@@ -28,8 +30,8 @@ def words(command: str) -> list[str]:
     return found
 
 
-def preprocess(command: Sequence[str], path: str, module: bytes) -> bytes:
-    """What `command`, which names `path`, would print if that held `module`."""
+def preprocess(command: Sequence[str], path: str, module: bytes) -> Done:
+    """What `command`, which names `path`, would do if that held `module`."""
     name = Path("stdin.ml" if path == "-" else os.path.relpath(path))
     if name.parts[0] == os.pardir:
         name = Path(name.name)
@@ -42,17 +44,14 @@ def preprocess(command: Sequence[str], path: str, module: bytes) -> bytes:
     with tempfile.TemporaryDirectory(prefix="ocanren-pd-") as mirror:
         _link_all_but(name, Path(mirror))
         Path(mirror, name).write_bytes(module)
-        return output(words, path, mirror)
+        return run(words, mirror)
 
 
-def output(command: Sequence[str], path: str, folder: str | None = None) -> bytes:
+def run(command: Sequence[str], folder: str | None = None) -> Done:
     try:
-        done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, check=False)
+        return subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, check=False)
     except OSError as error:
         raise Error(f"--then: cannot run {command[0]}: {error.strerror}") from None
-    if done.returncode:
-        raise Error(f"--then: {command[0]} ended with status {done.returncode}", Location(path))
-    return done.stdout
 
 
 def _link_all_but(file: Path, mirror: Path) -> None:

@@ -7,6 +7,7 @@ import os
 from pathlib import Path
 
 from ..errors import Error
+from ..files.dune_tree import absolute
 from . import console, dune
 
 SUMMARY = "one step of a build that `init` has set up; only dune runs this"
@@ -42,7 +43,7 @@ def _views(targets: list[str], profile: str | None) -> None:
 
     root, here = dune.source_folders()
     names = {os.path.splitext(it)[0]: it for it in targets if it != STAMP}
-    views = gather.views(root, here.parent, names, here / profile if profile else None)
+    views = gather.views(root, here.parent, names, absolute(here / profile) if profile else None)
     for name, target in names.items():
         views[name].save(target)
     Path(STAMP).write_text(gather.optimizer_digest())

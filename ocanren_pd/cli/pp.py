@@ -62,5 +62,9 @@ def run(args: argparse.Namespace) -> int:
         from . import chain
 
         module = preprocessed.on_same_lines(source, insertions)
-        console.put(chain.preprocess([*chain.words(args.then), path], path, module))
+        done = chain.preprocess([*chain.words(args.then), path], path, module)
+        if done.returncode:
+            message = f"--then: {done.args[0]} ended with status {done.returncode}"
+            raise Error(message, Location(path))
+        console.put(done.stdout)
     return console.OK

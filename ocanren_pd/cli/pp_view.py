@@ -10,7 +10,7 @@ import os
 from dataclasses import replace
 
 from ..adoption.layout import FOLDER, VIEW
-from ..adoption.view import PROFILE, View
+from ..adoption.view import View
 from ..driver.api import additions
 from ..driver.options import level_of
 from ..errors import Error, Location
@@ -29,13 +29,16 @@ def run(args: argparse.Namespace) -> int:
         words = [args.needs, *words[1:]]
     data = read(path)
     # Merlin passes a temporary copy. It gets what it got before `init`, and as soon.
-    if os.path.isabs(path) or not dune.in_action():
-        console.put(chain.output([*map(dune.built, words)], path) if words[1:] else data)
-    elif words[1:]:
-        console.put(chain.preprocess(words, path, _optimized(args, path, data, chained=True)))
+    is_editor = os.path.isabs(path) or not dune.in_action()
+    if not words[1:]:
+        console.put(data if is_editor else _optimized(args, path, data, chained=False))
+        return console.OK
+    if is_editor:
+        done = chain.run([*map(dune.built, words)])
     else:
-        console.put(_optimized(args, path, data, chained=False))
-    return console.OK
+        done = chain.preprocess(words, path, _optimized(args, path, data, chained=True))
+    console.put(done.stdout)
+    return console.FAILED if done.returncode else console.OK  # the command has said why
 
 
 def _optimized(args: argparse.Namespace, path: str, data: bytes, chained: bool) -> bytes:
@@ -46,8 +49,7 @@ def _optimized(args: argparse.Namespace, path: str, data: bytes, chained: bool) 
         raise Error(f"this stanza does not depend on {name}. Run `init` again.", Location(path))
     view = View.load(file)
     options = replace(flags.options(args), read=dune.others(view.files, path), runtime=view.runtime)
-    if view.profile is not None:
-        options = replace(options, profile=PROFILE)
+    options = replace(options, profile=view.profile)
     try:
         source = from_bytes(data, path, args.force)
         with view.entered():

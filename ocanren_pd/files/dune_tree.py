@@ -42,8 +42,13 @@ class DuneTree:
         self.root = root
         self.texts = dict(texts or {})  # and each file that has been read since
         self.problems: dict[Path, str] = {}  # why a folder's stanzas are not all known
+        self.mounted: dict[Path, Sexp] = {}
         self._listings: dict[Path, Listing] = {}
         self._stanzas: dict[Path, list[Sexp]] = {}
+
+    def mount(self, folder: Path, stanza: Sexp) -> None:
+        """Take `folder` for a workspace of its own, with this one stanza."""
+        self._stanzas[folder] = [self.mounted.setdefault(folder, stanza)]
 
     def listing(self, folder: Path) -> Listing:
         if folder not in self._listings:
@@ -87,7 +92,8 @@ class DuneTree:
 
     def parent(self, folder: Path) -> Path | None:
         """The folder above, if that is in a workspace too."""
-        if self.has(folder / "dune-workspace") or folder in (folder.parent, self.root):
+        is_root = folder in (folder.parent, self.root) or folder in self.mounted
+        if is_root or self.has(folder / "dune-workspace"):
             return None
         if self.declared is not None:  # the file that marks the root may not be declared
             return folder.parent

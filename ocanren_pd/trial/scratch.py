@@ -12,7 +12,8 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from ..adoption.plan import Outcome, apply, plan, undo
+from ..adoption.plan import apply, plan, undo
+from ..adoption.planner import Outcome
 from ..driver.api import restore_file
 from ..driver.level import Level
 from ..errors import Error

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .....files.dune_tree import DuneTree, absolute
+from .....files.findlib import Findlib
 from .....files.sexp import Fields, Sexp, Unknowable, atoms, fields, named, ordered_set
-from . import flags, modelled
+from . import flags, installed, modelled
 from .libraries import Sight, out_of_sight, sight
 from .modules import (
     Files,
@@ -36,6 +37,8 @@ class Workspace:
         self._root, self._has_input = root, file.name != "dune"
         self._stanzas: dict[tuple[Path, int], Stanza] = {}
         self._indexes: dict[Path, dict[str, list[tuple[Path, int]]]] = {}
+        self._findlib = Findlib()
+        self._installed: dict[str, list[Stanza]] = {}
         declared = dict.fromkeys(it.parent for it in tree.declared or ())
         self._offered = [it for it in declared or included if self._bodies(it, "library")]
         self.home = self._home(file.parent)
@@ -199,12 +202,26 @@ class Workspace:
     def _libraries(self, user: Stanza, name: str) -> list[Stanza]:
         """A private name counts in its own project only, and a public one in the workspace."""
         project = self.tree.project(user.folder)[-1]
-        return [
+        own = [
             stanza
             for place in self._index(self.tree.upward(user.folder)[-1]).get(name, [])
             if name in (stanza := self._stanza(*place)).words("public_name")
             or self.tree.project(stanza.folder)[-1] == project
-        ] or [it for it in self.offered(user) if name in it.words("name") + it.words("public_name")]
+        ]
+        return (
+            own
+            or [it for it in self.offered(user) if name in (it.name, *it.words("public_name"))]
+            or self._find_installed(name)
+        )
+
+    def _find_installed(self, name: str) -> list[Stanza]:
+        """Among declared files there is none, since the build system could not track it."""
+        if name not in self._installed:
+            self._installed[name] = []
+            if self.tree.declared is None and (found := installed.library(self._findlib, name)):
+                self.tree.mount(*found)
+                self._installed[name] = self.stanzas(found[0])
+        return self._installed[name]
 
     def _index(self, root: Path) -> dict[str, list[tuple[Path, int]]]:
         if root not in self._indexes:

@@ -1,0 +1,1 @@
+"""Tests of `ocanren_pd/adoption`."""
