@@ -59,9 +59,8 @@ def _view(survey: Survey, root: Path, stanzas: list[Stanza], optimizer: str) -> 
             view.files[str(place / "dune")] = written(survey.tree.mounted[folder])
         for file in sorted({*_descriptions(survey, stanza), *survey.files(stanza)}):
             if file.parent in places or file.is_relative_to(root):
-                name = os.path.relpath(
-                    root / places.get(file.parent, file.parent) / file.name, root
-                )
+                folder = places.get(file.parent) or file.parent.relative_to(root)
+                name = str(folder / file.name)
                 try:
                     view.files[name] = file.read_bytes().decode("latin-1")
                 except OSError:

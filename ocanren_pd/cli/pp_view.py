@@ -48,8 +48,12 @@ def _optimized(args: argparse.Namespace, path: str, data: bytes, chained: bool) 
     if not (file := dune.in_project(name, path)):
         raise Error(f"this stanza does not depend on {name}. Run `init` again.", Location(path))
     view = View.load(file)
-    options = replace(flags.options(args), read=dune.others(view.files, path), runtime=view.runtime)
-    options = replace(options, profile=view.profile)
+    options = replace(
+        flags.options(args),
+        read=dune.others(view.files, path),
+        runtime=view.runtime,
+        profile=view.profile or args.profile,
+    )
     try:
         source = from_bytes(data, path, args.force)
         with view.entered():
