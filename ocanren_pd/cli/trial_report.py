@@ -99,10 +99,11 @@ def _conclusion(outcome: Outcome, advice: Advice) -> Iterator[str]:
     if loose and loose is not best and outcome.is_clearly_faster(loose):
         yield f"If the order of the lines does not matter: {shlex.join(advice.adopting(loose))}"
     if best is None:
-        if any(it.verdict.output is Output.UNKNOWN for it in outcome.levels):
+        if outcome.best(Output.UNKNOWN):
             yield "Too much varies by itself to tell whether a level keeps the output."
         else:
-            yield "No level keeps the output. If only times or the like differ, --ignore them."
+            hint = " If only times or the like differ, --ignore them."
+            yield "No level keeps the output." + hint * bool(outcome.best(Output.DIFFERENT))
         return
     if (
         best.level is Level.NATIVE
