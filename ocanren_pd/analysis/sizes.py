@@ -6,7 +6,8 @@ some clause does not imply are dropped until the rest imply one another.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
@@ -16,11 +17,11 @@ from .structure import Structure
 
 # A linear form over the sizes of variables, with its constant under None.
 Form: TypeAlias = dict[Term | None, int]
-Calls: TypeAlias = Iterable[tuple[Relation, Sequence[Term]]]
+Called: TypeAlias = tuple[Relation, tuple[Term, ...]]
 
 _PAIRS_UP_TO = 5  # arguments; a relation with more gets no sums
 _LONGEST_PROOF = 4  # inequalities that are added up
-_EFFORT = 20_000  # steps of all proofs together
+_EFFORT = 10_000  # steps of all proofs together
 
 
 class Bound(NamedTuple):
@@ -37,18 +38,21 @@ class Sizes:
         self._structure, self._whole_terms = structure, whole_terms
         self._bounds: dict[Relation, list[Bound]] = {}
         self._forms: dict[Term, Form] = {}
+        self._known: dict[tuple[Called, ...], list[Form]] = {}
+        self._margins: dict[tuple[Term, Term, tuple[Called, ...]], int | None] = {}
         self._effort = _EFFORT
 
-    def facts(self, calls: Calls) -> list[Form]:
-        """Forms that are not negative once `calls` have succeeded."""
-        return [
-            self._slack(bound, args)
-            for relation, args in calls
-            for bound in _strongest(self.bounds(relation))
-        ]
-
-    def exceeds(self, larger: Term, smaller: Term, margin: int, facts: Sequence[Form]) -> bool:
-        return self._follows(self._slack(Bound((0,), margin, 1), (smaller, larger)), facts)
+    def margin(self, larger: Term, smaller: Term, earlier: tuple[Called, ...]) -> int | None:
+        """By how much, 0 or 1, the one is proved to exceed the other after the `earlier` calls."""
+        key = larger, smaller, earlier
+        if key not in self._margins:
+            if earlier not in self._known:
+                self._known[earlier] = self._facts(earlier)
+            slack, facts = _minus(self._form(larger), self._form(smaller)), self._known[earlier]
+            at_least = self._follows(slack, facts)
+            more = at_least and self._follows(_minus(slack, {None: 1}), facts)
+            self._margins[key] = int(more) if at_least else None
+        return self._margins[key]
 
     def bounds(self, relation: Relation) -> list[Bound]:
         structure = self._structure
@@ -59,32 +63,36 @@ class Sizes:
                 pass
         return self._bounds.get(relation, [])
 
+    def _facts(self, calls: Iterable[Called]) -> list[Form]:
+        """Forms that are not negative once `calls` have succeeded."""
+        return [
+            self._slack(bound, args)
+            for relation, args in calls
+            for bound in _strongest(self.bounds(relation))
+        ]
+
     def _revise(self, relation: Relation) -> bool:
-        """Whether any was dropped. Facts without calls come first, as they refute the most."""
+        """Whether any was dropped. Rules without calls come first, as they refute the most."""
         before = len(self._bounds[relation])
         for rule in sorted(self._structure.rules[relation], key=lambda it: len(it.body)):
-            facts = self.facts(rule.body) if self._bounds[relation] else []
-            self._bounds[relation] = [
-                it
-                for it in self._bounds[relation]
-                if self._follows(self._slack(it, rule.head), facts)
-            ]
+            facts = self._facts(rule.body) if self._bounds[relation] else []
+            kept: dict[Bound, None] = {}
+            for it in self._bounds[relation]:
+                is_open = all(weaker in kept for weaker in _weaker(it))
+                if is_open and self._follows(self._slack(it, rule.head), facts):
+                    kept[it] = None
+            self._bounds[relation] = list(kept)
         return len(self._bounds[relation]) < before
 
     def _follows(self, goal: Form, facts: Sequence[Form], room: int = _LONGEST_PROOF) -> bool:
         """Whether `goal` is some of the facts, plus something that cannot be negative."""
         short = [key for key, factor in goal.items() if factor < 0]
-        if not short:
-            return True
-        self._effort -= bool(facts)
-        if not room or self._effort < 0:
-            return False
-        key = next((it for it in short if it is not None), None)
-        return any(
-            self._follows(_minus(goal, fact), facts, room - 1)
-            for fact in facts
-            if fact.get(key, 0) < 0
-        )
+        if not short or not room or not facts or self._effort < 0:
+            return not short
+        self._effort -= 1
+        # Some fact has to make up for each key, so the one with the fewest is tried.
+        fewest = min(([it for it in facts if it.get(key, 0) < 0] for key in short), key=len)
+        return any(self._follows(_minus(goal, fact), facts, room - 1) for fact in fewest)
 
     def _slack(self, bound: Bound, args: Sequence[Term]) -> Form:
         form = _minus(self._form(args[bound.whole]), {None: bound.margin})
@@ -119,12 +127,16 @@ def _all(arity: int) -> list[Bound]:
     ]
 
 
-def _strongest(bounds: list[Bound]) -> Iterator[Bound]:
-    """Without those that another one implies."""
-    for it in bounds:
-        rivals = (b for b in bounds if b != it and b.whole == it.whole and b.margin >= it.margin)
-        if not any(set(it.parts) <= set(rival.parts) for rival in rivals):
-            yield it
+@cache
+def _weaker(bound: Bound) -> list[Bound]:
+    """Those that it implies in one step. `_all` lists them before it."""
+    fewer = [(it,) for it in bound.parts] if bound.parts[1:] else []
+    return [bound._replace(parts=it) for it in fewer] + [bound._replace(margin=0)] * bound.margin
+
+
+def _strongest(bounds: list[Bound]) -> list[Bound]:
+    implied = {weaker for it in bounds for weaker in _weaker(it)}
+    return [it for it in bounds if it not in implied]
 
 
 def _minus(form: Form, other: Form) -> Form:

@@ -8,7 +8,7 @@ before its calls.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, Protocol, TypeAlias
 
 from ..core.goals import Call, Conj, Goal, Program, Relation, Unify, children
@@ -169,9 +169,9 @@ class Termination:
 
     def _descends(self, group: Mapping[Direction, list[Schedule]]) -> bool:
         """What earlier calls say of sizes is costly to find, so it is tried second."""
-        return any(
-            _always_shrinks(list(self._changes(group, with_facts))) for with_facts in (False, True)
-        )
+        if not all(it.known.strip(UNKNOWN) for it in group):
+            return False
+        return any(_always_shrinks(self._changes(group, it)) for it in (False, True))
 
     def _changes(
         self, group: Mapping[Direction, list[Schedule]], with_facts: bool
@@ -183,21 +183,18 @@ class Termination:
                     if callee in group:
                         given = _measured(caller, sketch.rule.head)
                         passed = _measured(callee, calls[count][1])
-                        earlier = calls[:count] if with_facts else []
+                        earlier = tuple(calls[:count]) if with_facts else ()
                         yield caller, callee, frozenset(self._arcs(given, passed, earlier))
 
     def _arcs(
         self,
         given: Mapping[Measure, Term],
         passed: Mapping[Measure, Term],
-        earlier: Sequence[tuple[Relation, Sequence[Term]]],
+        earlier: tuple[tuple[Relation, tuple[Term, ...]], ...],
     ) -> Iterator[tuple[Measure, Measure, bool]]:
-        for whole, sizes in self._sizes.items():
-            pairs = [(a, b) for a in given for b in passed if a[1] == b[1] == whole]
-            facts = sizes.facts(earlier) if pairs else []
-            for a, b in pairs:
-                if sizes.exceeds(given[a], passed[b], 0, facts):
-                    yield a, b, sizes.exceeds(given[a], passed[b], 1, facts)
+        for a, b in ((a, b) for a in given for b in passed if a[1] == b[1]):
+            if (margin := self._sizes[a[1]].margin(given[a], passed[b], earlier)) is not None:
+                yield a, b, margin > 0
 
 
 def _called(schedules: Sequence[Schedule]) -> list[Direction]:
@@ -209,12 +206,15 @@ def _measured(direction: Direction, args: Sequence[Term]) -> dict[Measure, Term]
     return {(at, whole): args[at] for at, it in enumerate(direction.known) for whole in kinds[it]}
 
 
-def _always_shrinks(calls: list[tuple[Direction, Direction, Change]]) -> bool:
+def _always_shrinks(calls: Iterable[tuple[Direction, Direction, Change]]) -> bool:
     """Whether each chain of `calls` that can repeat for ever makes a measure smaller."""
-    onward: dict[Direction, list[tuple[Direction, Change]]] = {}
-    for caller, callee, change in dict.fromkeys(calls):
-        onward.setdefault(caller, []).append((callee, change))
-    chains, seen = list(dict.fromkeys(calls)), set(calls)
+    onward: dict[Direction, dict[tuple[Direction, Change], None]] = {}
+    for caller, callee, change in calls:
+        if not change:
+            return False
+        onward.setdefault(caller, {})[callee, change] = None
+    chains = [(caller, *it) for caller, own in onward.items() for it in own]
+    seen = set(chains)
     for start, end, change in chains:
         shrinks = any(less and a == b for a, b, less in change)
         repeats = start == end and not shrinks and _then(change, change) == change
