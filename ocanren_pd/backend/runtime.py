@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from ..files.lexer import tokens
+from ..files.lexer import comments
 from .templates import folder, macros
 
 _VERSION_DIGITS = 15  # hexadecimal, so that they fit an OCaml integer
@@ -132,7 +132,6 @@ def _bare(text: str) -> str:
 
 
 def _uncommented(text: str) -> str:
-    comments = [it for it in tokens(text) if it.kind == "comment"] if "(*" in text else []
-    for comment in reversed(comments):
+    for comment in reversed(list(comments(text))):
         text = text[: comment.start] + text[comment.end :]
     return text

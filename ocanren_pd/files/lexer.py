@@ -25,12 +25,12 @@ _LITERAL = r"""
 """
 _FLAGS = re.VERBOSE | re.DOTALL | re.ASCII
 _IN_COMMENT = re.compile(r"(?P<open>\(\*) | (?P<close>\*\)) |" + _LITERAL, _FLAGS)
-_TOKEN = re.compile(
-    r"(?P<comment>\(\*) |"
-    + _LITERAL
-    + r"| (?P<number>[0-9]\w*(?:\.\w*)?) | (?P<operator>[-!$%&*+./:<=>?@^|~]+) | (?P<other>\S)",
-    _FLAGS,
+_CODE = (
+    _LITERAL
+    + r"| (?P<number>[0-9]\w*(?:\.\w*)?) | (?P<operator>[-!$%&*+./:<=>?@^|~]+) | (?P<other>\S)"
 )
+_TOKEN = re.compile(r"(?P<comment>\(\*) |" + _CODE, _FLAGS)
+_NEXT_CODE = re.compile(rf"(?: \s* (?!\(\*) (?:{_CODE}) ){{1,500}}", _FLAGS)
 
 
 KEYWORDS = frozenset(
@@ -51,6 +51,16 @@ def tokens(text: str) -> Iterator[Token]:
         kind = found.lastgroup or "other"
         position = _comment_end(text, found.end()) if kind == "comment" else found.end()
         yield Token(kind, text[found.start() : position], found.start(), position)
+
+
+def comments(text: str) -> Iterator[Token]:
+    """Those of `tokens`, found without a step of Python for each of the others."""
+    position = 0
+    while found := _NEXT_CODE.match(text, position) or _TOKEN.search(text, position):
+        position = found.end()
+        if found.re is _TOKEN:
+            position = _comment_end(text, position)
+            yield Token("comment", text[found.start() : position], found.start(), position)
 
 
 def _comment_end(text: str, position: int) -> int:

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from .lexer import tokens
+from .lexer import comments
 
 FORMAT = 1
 _TAG = "ocanren-pd/"
@@ -114,8 +114,8 @@ def _checksum(code: str) -> str:
 def _markers(text: str, force: bool) -> Iterator[_Marker]:
     if _TAG not in text:
         return
-    for token in tokens(text):
-        meant = _MEANT_AS_MARKER.match(token.text) if token.kind == "comment" else None
+    for token in comments(text):
+        meant = _MEANT_AS_MARKER.match(token.text)
         if meant is None:
             continue
         found = _MARKER.fullmatch(token.text)

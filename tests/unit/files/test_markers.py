@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ocanren_pd import Error, Location, restore_bytes
+from ocanren_pd.files.lexer import comments, tokens
 from ocanren_pd.files.markers import Insertion, insert
 from ocanren_pd.files.preprocessed import on_same_lines, with_directives
 from ocanren_pd.files.source import MAX_TEXT, from_bytes, from_text, load
@@ -159,3 +160,10 @@ def test_lines_are_kept_without_directives_even_past_old_blocks():
     output = on_same_lines(from_bytes(MARKED, "x.ml"), INSERTIONS).decode().splitlines()
     assert " ".join(output[0].split()) == "let a = f ( (g ( x )) ) y let a = fast"
     assert output[MARKED.splitlines().index(b"let b = 2")].startswith("let b = 2")
+
+
+@settings(max_examples=500, derandomize=True, database=None, deadline=None)
+@given(st.lists(st.sampled_from(["(*", "*)", "{|", "|}", "{x|", "|x}", *"\"'a1 \\(*\n\x85"])))
+def test_the_quick_search_for_comments_finds_what_the_lexer_does(parts):
+    text = "".join(parts)
+    assert list(comments(text)) == [it for it in tokens(text) if it.kind == "comment"]
