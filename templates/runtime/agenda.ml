@@ -143,6 +143,7 @@ let rec settle s w calls k f =
   | _ when Dive.tired s -> Dive.Paused (fun () -> settle s w calls k f)
   | _ when w.steps > w.bounds.most_steps ->
     w.short_of_steps <- true;
+    s.Dive.is_cut <- true;
     give_up w f
   | call :: others ->
     w.ready <- others;
@@ -153,6 +154,7 @@ let rec settle s w calls k f =
     settle s w calls k f
   | [] when w.guesses > w.bounds.most_guesses ->
     w.short_of_guesses <- true;
+    s.Dive.is_cut <- true;
     f ()
   | [] -> select s w [] calls (-1) [] k f
 

@@ -21,6 +21,7 @@ type t =
   ; mutable overdraft : int
   ; mutable choices : int
   ; mutable prospect : prospect
+  ; mutable is_cut : bool
   }
 
 type outcome =
@@ -48,6 +49,7 @@ let create next =
   ; overdraft = min_int
   ; choices = 0
   ; prospect = { finite = false; reordered = false; tests_late = false; can_wait = false }
+  ; is_cut = false
   }
 
 (* A search pays for the nodes that it visits too: a long dive can build terms that are far larger

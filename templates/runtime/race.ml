@@ -22,24 +22,12 @@ let base_weight = 32
 let most_held = 64 (* answers of a search that is not trusted *)
 let most_in_a_row = 4
 
-(* The search by agenda gets so many sixteenths of the others' work. That doubles with each answer
-   that it is first to find, and halves with each of theirs. *)
-let least_share = 1
-let first_share = 16
-let generous_share = 128
-let most_share = 256
-
 type phase =
   | Starting
   | Copying of Dive_copy.import
   | Diving of Diver.t
   | Dived
   | Given_up
-
-type waiting =
-  | Unused
-  | Possible of Diver.t  (** the depth-first search, from which it would start *)
-  | Running of Diver.t
 
 type t =
   { state : State.t
@@ -50,10 +38,8 @@ type t =
   ; mutable steps : int  (** of the fair search, since it last paid for copying *)
   ; mutable fair_found : State.t list  (** unless it is known that no stall can need them *)
   ; mutable fair_is_idle : bool  (** it has not been the first to find any answer *)
-  ; mutable waiting : waiting
+  ; waiting : Challenger.t
   ; mutable waiting_has_given : bool  (** an answer that no other search had *)
-  ; mutable credit : int  (** sixteenths of the work that it may do *)
-  ; mutable share : int
   ; held : State.t Stdlib.Queue.t
   ; ledger : Ledger.t
   ; outer : Raw.t list ref
@@ -72,44 +58,23 @@ let rec stride t until last stream =
 let give t side answer =
   if Ledger.admit t.ledger side answer then begin
     if side == Ledger.Fair then t.fair_is_idle <- false;
-    (match t.waiting with
-     | Running _ when side == Ledger.Waiting ->
-       t.waiting_has_given <- true;
-       t.share <- min most_share (2 * t.share)
-     | Running _ -> t.share <- max least_share (t.share / 2)
-     | Unused | Possible _ -> ());
+    if side == Ledger.Waiting then t.waiting_has_given <- true;
+    Challenger.judge t.waiting ~won:(side == Ledger.Waiting);
     Diver.Answer answer
   end
   else Diver.Waiting
 
-let earn t work = t.credit <- t.credit + (t.share * work) [@@inline]
-
 let do_without_waiting t =
-  t.waiting <- Unused;
-  t.credit <- 0;
+  Challenger.drop t.waiting;
   Ledger.retire t.ledger Ledger.Waiting
 
-let rec waiting_turn t =
-  match t.waiting with
-  | Unused ->
-    t.credit <- 0;
-    Diver.Waiting
-  | Possible diver when not (Diver.prospect diver).Dive.can_wait ->
+let waiting_turn t =
+  match Challenger.advance t.waiting with
+  | Some (Diver.Answer answer) -> give t Ledger.Waiting answer
+  | Some event -> event
+  | None ->
     do_without_waiting t;
     Diver.Waiting
-  | Possible diver ->
-    t.waiting <- Running (Diver.another diver Dive.By_agenda);
-    waiting_turn t
-  | Running diver when Diver.is_hopeless diver ->
-    do_without_waiting t;
-    Diver.Waiting
-  | Running diver ->
-    let before = Diver.work diver in
-    let event = Diver.advance diver in
-    t.credit <- t.credit - (16 * (Diver.work diver - before));
-    (match event with
-     | Diver.Answer answer -> give t Ledger.Waiting answer
-     | Diver.Waiting | Diver.Finished -> event)
 
 let fair_turn t =
   let found answer rest =
@@ -132,7 +97,7 @@ let give_up t =
   t.phase <- Given_up;
   t.fair_found <- [];
   Stdlib.Queue.clear t.held;
-  if t.waiting == Unused then do_without_waiting t;
+  if not (Challenger.is_possible t.waiting) then do_without_waiting t;
   Ledger.retire t.ledger Ledger.Deep
 
 let copy t import =
@@ -147,10 +112,10 @@ let copy t import =
     let again () = Dive_copy.again t.state t.args in
     let diver = Diver.create t.deep Dive.Directed t.state call again in
     t.phase <- Diving diver;
-    t.waiting <- Possible diver
+    Challenger.offer t.waiting diver
 
-(* The other searches are to run again. No record was kept of the answers of the depth-first one, so a
-   twin finds them a second time. That takes a fraction of the work so far. *)
+(* The other searches are to run again. No record was kept of the answers of the depth-first one,
+   so a twin finds them a second time. That takes a fraction of the work so far. *)
 let rejoin t diver =
   let record side answer = ignore (Ledger.admit t.ledger side answer) in
   let twin = Diver.another diver Dive.Directed in
@@ -165,7 +130,7 @@ let rejoin t diver =
   in
   t.alone <- false;
   Ledger.restart t.ledger;
-  t.waiting <- Possible diver;
+  Challenger.offer t.waiting diver;
   Stdlib.List.iter (record Ledger.Fair) t.fair_found;
   recall ()
 
@@ -175,32 +140,29 @@ let go_alone t =
   do_without_waiting t
 
 (* How much of [work] counts for the search by agenda, which may end what this one cannot. *)
-let doubted t diver excess work =
+let doubted diver excess work =
   let prospect = Diver.prospect diver in
   if Diver.guesses diver > 0 || excess > 1 then work
   else if not (Diver.is_thrashing diver) then 0
   else if prospect.Dive.tests_late then work
   else if not prospect.Dive.finite then work / 4
-  else if t.alone then 0
   else work / 8
 
-(* Whether the written order is likely to be a bad one. *)
-let is_against_the_grain (prospect : Dive.prospect) = prospect.Dive.reordered || prospect.Dive.tests_late
-
+(* The written order gets little where it is likely to be bad, and this one to end. *)
 let pace_of t diver =
-  if t.stalled || (t.fair_is_idle && is_against_the_grain (Diver.prospect diver)) then slow_pace
-  else pace
+  let is_better = Diver.is_against_the_grain diver && Diver.guesses diver = 0 in
+  if t.stalled || (t.fair_is_idle && is_better) then slow_pace else pace
 
 let rec turn t =
   match t.phase with
   | Dived ->
     if Stdlib.Queue.is_empty t.held then Diver.Finished
     else give t Ledger.Deep (Stdlib.Queue.pop t.held)
-  | _ when t.credit > 0 -> waiting_turn t
+  | _ when Challenger.is_due t.waiting -> waiting_turn t
   | Given_up ->
     let steps = t.steps in
     let event = fair_turn t in
-    if t.waiting != Unused then earn t (fair_work * (t.steps - steps));
+    Challenger.earn t.waiting (fair_work * (t.steps - steps));
     event
   | (Starting | Copying _) when t.fair == Search.Dead -> Diver.Finished
   | Starting when t.steps < unpaid_steps -> fair_turn t
@@ -227,13 +189,12 @@ and dive_turn t diver =
     give_up t;
     fair_turn t
   end
-  else if rival
-          && work > lead + (t.steps * pace_of t diver / (excess * excess))
+  else if rival && work > lead + (t.steps * pace_of t diver / (excess * excess))
   then begin
     let steps = t.steps in
     if t.alone then rejoin t diver;
     let event = fair_turn t in
-    if t.waiting != Unused && excess > 1 then earn t (fair_work * (t.steps - steps));
+    if excess > 1 then Challenger.earn t.waiting (fair_work * (t.steps - steps));
     event
   end
   else if (not rival) && work > t.stalls_at then begin
@@ -241,13 +202,10 @@ and dive_turn t diver =
     Diver.Waiting
   end
   else (
-    let event = Diver.advance diver and prospect = Diver.prospect diver in
-    if t.waiting != Unused then
-      if not prospect.Dive.can_wait then do_without_waiting t
-      else begin
-        if work = 0 && is_against_the_grain prospect then t.share <- generous_share;
-        if work > lead then earn t (doubted t diver excess (Diver.work diver - work))
-      end;
+    let event = Diver.advance diver in
+    let prospect = Diver.prospect diver in
+    if work > lead && not t.alone then
+      Challenger.earn t.waiting (doubted diver excess (Diver.work diver - work));
     match event with
     | Diver.Waiting -> Diver.Waiting
     | Diver.Answer answer ->
@@ -288,10 +246,8 @@ let start deep fair args state =
     ; steps = 0
     ; fair_found = []
     ; fair_is_idle = true
-    ; waiting = Unused
+    ; waiting = Challenger.create ()
     ; waiting_has_given = false
-    ; credit = 0
-    ; share = first_share
     ; held = Stdlib.Queue.create ()
     ; ledger = Ledger.create (fun () -> !outer)
     ; alone = false
