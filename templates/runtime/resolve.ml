@@ -25,15 +25,18 @@ exception Too_large
 
 type budget =
   { state : State.t
+  ; exact : bool
   ; mutable steps : int
   }
 
-(* With [named], a variable that is bound stays, and its value is resolved without. *)
+(* With [named], a variable that is bound stays, and its value is resolved without. OCanren
+   shows such a variable by its number inside a disequality, so for [exact] output all stay. *)
 let rec resolve budget named depth t =
   if Host.is_variable t then begin
     let value = State.walk budget.state t in
     let value =
-      if Raw.is_int value || Host.is_variable value then value else resolve budget false depth value
+      if Raw.is_int value || Host.is_variable value then value
+      else resolve budget (named && budget.exact) depth value
     in
     if named && value != t then State.bound budget.state (Host.variable_of t).Host.index value
     else value
@@ -60,7 +63,7 @@ and part budget named depth t = if Raw.is_int t then t else resolve budget named
 let steps_of_variable = 8 (* for its place in the map *)
 
 let values s steps variables =
-  let budget = { state = s; steps } in
+  let budget = { state = s; exact = s.State.store.State.in_order; steps } in
   let value x =
     budget.steps <- budget.steps - steps_of_variable;
     if budget.steps < 0 then raise_notrace Too_large;
