@@ -30,6 +30,11 @@ class Allowance:
         """The factor of speed that `size` bytes have to earn."""
         return exp(self.price * size)
 
+    def scaled(self, effort: float, bulk: float) -> Allowance:
+        """With at most this share of the usual budgets, and a price for code that is bulkier."""
+        sampling, driving = min(self.sampling, effort), min(self.driving, effort)
+        return replace(self, price=self.price * bulk, sampling=sampling, driving=driving)
+
     def halved(self) -> Allowance:
         return replace(self, driving=self.driving / 2)
 

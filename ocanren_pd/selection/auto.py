@@ -39,7 +39,7 @@ class Surroundings:
 
 def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:
     """Gains count from the file as it was. An entry that is kept still has its callees' gains."""
-    allowance = around.allowance
+    allowance = around.allowance.scaled(target.effort, target.bulk)
     options = candidates(Version(kept.program, kept.entry), around.by_name, allowance)
     most = len(kept.program) + _CALLED_BY_NAME
     before = nearest(layered(kept.program, around.before), kept.entry, most)

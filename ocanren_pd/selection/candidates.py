@@ -70,6 +70,8 @@ class Target:
     auto: Callable[[Candidate], Candidate] | None = None  # if its search is not OCanren's
     # Whether it orders the calls for each direction by itself. That needs loops as they are.
     reorders: bool = False
+    effort: float = 1  # its share of the usual budgets
+    bulk: float = 1  # its code for each byte of OCanren
     guards: bool = False  # whether it can write `Candidate.directed`
 
     def lowered(self, result: Candidate) -> Version:

@@ -7,7 +7,6 @@ when OCanren calls it. Native code calls the entry as it was written, which keep
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ... import reasons as why
 from ...analysis.modes import ANY, IN, OUT
@@ -19,8 +18,9 @@ from ...files.markers import Insertion
 from ...frontend.ocaml.entries.entry import Entry
 from ...frontend.ocaml.reader import Reader
 from ...interpreter.cost import native_cost
+from ...passes.lower import lower
 from ...passes.opaque import with_arguments
-from ...selection.candidates import OCANREN, Candidate
+from ...selection.candidates import Candidate, Target
 from ..ocaml.placing import following, inline, parameter_names, patterns
 from ..ocaml.spelling import Speller
 from ..templates import macros
@@ -32,7 +32,8 @@ _WORTH_A_RACE = 80  # nodes; a smaller goal without recursion is over before a s
 
 
 class AnyOrder:
-    target = replace(OCANREN, cost=native_cost, reorders=True, guards=False)
+    # Modes and orders give most of the gain here, and each relation is compiled many times over.
+    target = Target(lower, native_cost, reorders=True, effort=0.4, bulk=4)
 
     def __init__(self, reader: Reader, module: Module, guessing: bool) -> None:
         """Without `guessing`, an entry is compiled only in the directions that it is given."""
