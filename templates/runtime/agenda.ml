@@ -143,7 +143,7 @@ let rec settle s w calls k f =
   | _ when Dive.tired s -> Dive.Paused (fun () -> settle s w calls k f)
   | _ when w.steps > w.bounds.most_steps ->
     w.short_of_steps <- true;
-    s.Dive.is_cut <- true;
+    s.Dive.has_guessed <- true;
     give_up w f
   | call :: others ->
     w.ready <- others;
@@ -154,7 +154,6 @@ let rec settle s w calls k f =
     settle s w calls k f
   | [] when w.guesses > w.bounds.most_guesses ->
     w.short_of_guesses <- true;
-    s.Dive.is_cut <- true;
     f ()
   | [] -> select s w [] calls (-1) [] k f
 
@@ -191,8 +190,10 @@ and split s w calls call set clause k f =
         w.steps <- steps;
         split s w calls call set (clause + 1) k f)
   in
-  if set <> no_guess && Stdlib.Array.unsafe_get free clause land set = 0
-  then w.guesses <- w.guesses + 1;
+  if set <> no_guess && Stdlib.Array.unsafe_get free clause land set = 0 then begin
+    w.guesses <- w.guesses + 1;
+    s.Dive.has_guessed <- true
+  end;
   if run s w call clause then settle s w calls k f else give_up w f
 
 (* The guesses grow by a stride that makes each round take a few times the work of the last. *)

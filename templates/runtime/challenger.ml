@@ -4,7 +4,7 @@ let usual_share = 16
 let generous_share = 128
 let most_share = 256
 
-(* A search that has cut no path is going to end. One that has is just another enumeration, and
+(* A search that has not guessed is going to end. One that has may be just another enumeration, and
    loses most of its share each time that its work doubles with no new answer. *)
 let first_trial = 4096
 
@@ -43,7 +43,7 @@ let rec advance t =
     let event = Diver.advance diver in
     let work = Diver.work diver in
     t.credit <- t.credit - (16 * (work - before));
-    if Diver.is_cut diver && work > t.trial then begin
+    if Diver.has_guessed diver && work > t.trial then begin
       scale t 1 4;
       t.trial <- 2 * work
     end;

@@ -21,7 +21,7 @@ type t =
   ; mutable overdraft : int
   ; mutable choices : int
   ; mutable prospect : prospect
-  ; mutable is_cut : bool
+  ; mutable has_guessed : bool
   }
 
 type outcome =
@@ -49,7 +49,7 @@ let create next =
   ; overdraft = min_int
   ; choices = 0
   ; prospect = { finite = false; reordered = false; tests_late = false; can_wait = false }
-  ; is_cut = false
+  ; has_guessed = false
   }
 
 (* A search pays for the nodes that it visits too: a long dive can build terms that are far larger

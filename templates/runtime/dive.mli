@@ -26,7 +26,7 @@ type t =
   ; mutable overdraft : int
   ; mutable choices : int  (** on the current path; its high bits count the guesses *)
   ; mutable prospect : prospect
-  ; mutable is_cut : bool  (** some path has been left for a later round *)
+  ; mutable has_guessed : bool  (** by agenda, on any path so far *)
   }
 
 type outcome =

@@ -70,7 +70,7 @@ let found t = t.found
 let prospect t = (search t).Dive.prospect [@@inline]
 let is_finite t = (prospect t).Dive.finite [@@inline]
 let is_against_the_grain t = (prospect t).Dive.reordered || (prospect t).Dive.tests_late
-let is_cut t = (search t).Dive.is_cut
+let has_guessed t = (search t).Dive.has_guessed
 let trodden t : int = Raw.to_value (Raw.of_value t.trodden.Dive_term.first) [@@inline]
 let guesses t = if is_finite t then 0 else Dive.guesses (search t) [@@inline]
 

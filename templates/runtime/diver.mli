@@ -26,7 +26,7 @@ val is_finite : t -> bool
 (** Whether the written order is likely to be a bad one for this call. *)
 val is_against_the_grain : t -> bool
 
-val is_cut : t -> bool
+val has_guessed : t -> bool
 
 (** On the current path: see [Dive.guess]. *)
 val guesses : t -> int
