@@ -21,6 +21,8 @@ class Benchmark:
 
     def has_any(self, groups: Sequence[str]) -> bool:
         """False only if it surely has no query of these groups, and so need not be built."""
+        if self.twin:
+            return "directions" in groups
         return any(it == "other" or f"~group:`{it.capitalize()}" in self.driver for it in groups)
 
 
