@@ -45,7 +45,8 @@ def likely_modes(arity: int) -> list[str]:
         others = [IN * at + OUT + IN * (arity - at - 1) for at in range(arity)]
         others += [IN * (arity - 2) + OUT * 2, IN * arity]
     ways = [IN * (arity - 1) + OUT, OUT * (arity - 1) + IN] if arity else []
-    return list(dict.fromkeys([*ways, *others]))
+    partly_known = [IN * (arity - 1) + ANY] if arity > 1 else []
+    return list(dict.fromkeys([*ways, *partly_known, *others]))
 
 
 class Directed:
