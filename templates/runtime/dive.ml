@@ -75,15 +75,18 @@ let var s =
   variable n
 [@@inline]
 
-let rec follow v =
-  if not (is_bound v) then v else if is_var v.first then follow v.first else v.first
-let walk (_ : t) t = if is_var t then follow t else t [@@inline]
+(* A loop, because a call would make the caller save its registers. *)
+let walk (_ : t) t =
+  let last = ref t in
+  while is_var !last && is_bound !last do
+    last := !last.first
+  done;
+  !last
+[@@inline]
 
 let write s v t =
   if id v < s.floor then s.trail <- Was (v, v.first, s.trail);
   v.first <- t
-
-let same_atom a b = Raw.same_atom (origin a) (origin b)
 
 (* A disequality is violated when its two sides are identical. So it waits on one variable of one
    pair that is not identical yet, and looks at the other pairs only when that one has become so. *)
@@ -182,11 +185,16 @@ let rec occurs s v depth t =
   else if depth = 0 then occurs_in s v [ t ]
   else begin
     burn s;
-    let last = arity t and found = ref false in
-    for i = 1 to last - 1 do
-      if not (!found || ground (field t i)) then found := occurs s v (depth - 1) (field t i)
-    done;
-    !found || occurs s v depth (field t last)
+    occurs_from s v depth t 1
+  end
+
+and occurs_from s v depth t i =
+  if i = arity t then occurs s v depth (field t i)
+  else begin
+    let part = walk s (field t i) in
+    if ground part then occurs_from s v depth t (i + 1)
+    else if part.head < 0 then part == v || occurs_from s v depth t (i + 1)
+    else occurs s v (depth - 1) part || occurs_from s v depth t (i + 1)
   end
 
 let absent s v t = ground t || not (occurs s v Limits.stack t) [@@inline]
@@ -225,7 +233,18 @@ let unify_int s t n =
   t == n || (is_var t && bind s t n)
 [@@inline]
 
-let equal s a b = a == b || ((not (is_int a)) && unify_at s Limits.stack a b) [@@inline]
+(* For a ground [a] that is a block, and is not [b]. *)
+let rec equal_block s a b =
+  is b (raw_head a)
+  &&
+  if not (is_node a) then same_atom a b
+  else if arity a > 1 then unify_from s Limits.stack a b 1
+  else begin
+    burn s;
+    a.first == b.first || ((not (is_int a.first)) && equal_block s a.first b.first)
+  end
+
+let equal s a b = a == b || ((not (is_int a)) && equal_block s a b) [@@inline]
 let may_equal s t constant = is_var t || (ground t && equal s t constant)
 let guess_shift = 31
 let guess s = s.choices <- s.choices + (1 lsl guess_shift) [@@inline]

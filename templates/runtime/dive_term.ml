@@ -47,7 +47,27 @@ let node parts =
   t.head <- t.head lor !all;
   t
 
-let atom x = of_fields [| int atom_head; disguise x |]
+let short_length = 7
+
+(* A short string is its own digest. That of any other atom is negative. *)
+let digest x =
+  if not (Raw.is_string x) then -1
+  else begin
+    let text = Raw.to_value x in
+    let length = Stdlib.String.length text and bytes = ref 1 in
+    for i = 0 to (if length < short_length then length else short_length) - 1 do
+      bytes := (!bytes lsl 8) lor Stdlib.Char.code (Stdlib.String.unsafe_get text i)
+    done;
+    if length <= short_length then !bytes else -(!bytes lxor length)
+  end
+
+let atom x = of_fields [| int atom_head; disguise x; int (digest x) |]
+
+let same_atom a b =
+  a.second == b.second
+  && ((reveal a.second : int) > 0 || Raw.same_atom (reveal a.first) (reveal b.first))
+[@@inline]
+
 let has_origin t = Stdlib.Array.length (fields t) > arity t + 1 [@@inline]
 let origin t : Raw.t = reveal (field t (arity t + 1)) [@@inline]
 let copy1 head a x = of_fields [| int (head lor bit a); a; disguise x |] [@@inline]

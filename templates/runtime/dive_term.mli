@@ -4,7 +4,7 @@
     A term is an immediate value or a block whose first word is its head:
     - negative: a variable. [first] is its content, and [second] its number.
     - [content_head]: the content of an unbound variable. [first] lists what watches it.
-    - [atom_head]: a string or a float, which is [first].
+    - [atom_head]: a string or a float, which is [first]. [second] is a digest of it.
     - [wildcard_head]: the wildcard of a disequality.
     - else a constructor: [Raw.head], with [ground_bit] set if no variable is in it, bound or not.
       Its fields follow. After them may come the OCanren value that it was copied from. *)
@@ -60,6 +60,7 @@ val node : term array -> term
 (** {1 Copies} *)
 
 val atom : Raw.t -> term
+val same_atom : term -> term -> bool
 
 (** The value that an atom or a node was copied from. *)
 val has_origin : term -> bool

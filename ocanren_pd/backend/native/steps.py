@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Container, Sequence
 
-from ...analysis.matching import Born, Differ, Let, Match, Same, Step
-from ...core.terms import Con, Term, Var, variables
+from ...analysis.matching import WILDCARD, Born, Differ, Let, Match, Same, Step
+from ...core.terms import Con, Term, Var, subterms, variables
 from ..ocaml.names import Names
 from ..templates import macros
 from .layout import Layout, is_immediate, is_variant
+
+_MAX_READ = 4  # nodes of a constant that is matched part by part, and not compared by a call
 
 
 class StepWriter:
@@ -79,6 +81,9 @@ class StepWriter:
             case Same(left, right, ground):
                 test = syntax.same(self.term(left, ground), self.term(right, ground), ground)
                 text = syntax.check([test], then, fail)
+            case Differ(left, right, True) if WILDCARD not in subterms([left, right]):
+                test = syntax.unequal(self.term(left, True), self.term(right, True))
+                text = syntax.check([test], then, fail)
             case Differ(left, right):
                 text = syntax.check([syntax.differ(self.term(left), self.term(right))], then, fail)
             case Match(subject, pattern):
@@ -104,7 +109,7 @@ class StepWriter:
             number = self.layout.constant(part)
             test = syntax.is_int(value, number) if step.ground else syntax.make_int(value, number)
             return str(syntax.check([test], then, fail))
-        if not isinstance(part, Con) or part.ground:
+        if not isinstance(part, Con) or (part.ground and not _is_read(step, part)):
             return str(syntax.check([syntax.same(value, self.term(part), step.ground)], then, fail))
         head, fields = self.layout.parts(part)
         subject, join = self.name(Var("t")), self.name(Var("matched"))
@@ -140,3 +145,7 @@ class StepWriter:
         for name in old:
             text = self.syntax.let(name, self.syntax.walked(name), text)
         return str(text)
+
+
+def _is_read(step: Match, constant: Con) -> bool:
+    return step.ground and bool(constant.args) and constant.size <= _MAX_READ

@@ -7,6 +7,7 @@ let suites =
   ; "unequal", Test_unequal.tests
   ; "search", Test_search.tests
   ; "outlet", Test_outlet.tests
+  ; "dive", Test_dive.tests
   ; "ledger", Test_ledger.tests
   ]
 
