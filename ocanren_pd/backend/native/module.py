@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from ...analysis.storing import stored_parameters
 from ...core.goals import Definition, Relation, calls
 from ...core.graphs import closure, components
+from ...passes.tidy.merge import merge
 from ..ocaml.names import Names
 from ..runtime import inlining, runtime
 from ..templates import macros
@@ -59,6 +60,8 @@ class Module:
 
     def text(self, file: str, shared: str | None = None) -> str:
         """`shared` is the module of a library that holds the runtime."""
+        # Entries that were specialized one by one often end up with the same helpers.
+        self.free.program |= merge(self.free.program, [it.relation for it in self._roots])
         fair = [*self._fair(self.exact, self._sites), *self._fair_roots()]
         deep = list(diving.functions(self.free.program, self._roots, self.layout, self._names.of))
         constants = [self.layout.built(term) for term in self.layout.constants]
