@@ -9,6 +9,7 @@ is first hoped to finish, and the order is chosen again for each hope that turns
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 
 from ..core.goals import Relation
@@ -19,6 +20,7 @@ from .structure import Structure
 from .termination import Schedule, Termination
 
 _LOOK_AHEAD = 24  # calls of a conjunction that may overtake the first
+_MOST_DRAFTS = 300  # of clauses, in one recursion; after that, nothing more is hoped of it
 
 
 class Ordering(Termination):
@@ -32,6 +34,8 @@ class Ordering(Termination):
         super().__init__(structure, unproved)
         self._bold = bold
         self._refuted: set[Direction] = set()
+        self._hoped: set[Direction] = set()
+        self._drafted: Counter[int] = Counter()  # in vain, for each recursion
         self._exclusive: dict[Direction, bool] = {}
         self._determinate: dict[Direction, bool] = {}
 
@@ -89,7 +93,11 @@ class Ordering(Termination):
             return self.finishes(callee)
         callee = self._admit(callee)
         hopeless = callee in self._refuted or callee.relation in self._unproved
-        return not hopeless and amount(callee.known) > 0
+        component = self.structure.component[callee.relation]
+        if hopeless or not amount(callee.known) or self._drafted[component] > _MOST_DRAFTS:
+            return False
+        self._hoped.add(callee)
+        return True
 
     def _is_simple(self, caller: Direction, callee: Direction) -> bool:
         """Determinate. Of a call that may still be undecided, only its own rules are looked at."""
@@ -127,7 +135,12 @@ class Ordering(Termination):
         self, group: Sequence[Direction], drafts: Mapping[Direction, list[Schedule]]
     ) -> bool:
         """The direction that knows least is given up first: the others may do without it."""
-        hoped = [it for it in group if it not in self._refuted]
+        hoped = [it for it in group if it in self._hoped and it not in self._refuted]
+        if hoped:
+            component = self.structure.component[group[0].relation]
+            self._drafted[component] += sum(map(len, drafts.values()))
+        if hoped and self._drafted[component] > _MOST_DRAFTS:
+            self._refuted |= self._hoped.intersection(drafts)
         least = min((amount(it.known) for it in hoped), default=0)
         self._refuted.update(it for it in hoped if amount(it.known) == least)
         return bool(hoped)
