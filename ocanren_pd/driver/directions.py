@@ -53,7 +53,7 @@ def asked_modes(reader: Reader, options: Options, heat: Heat | None) -> dict[Ent
 
 
 def queried_modes(reader: Reader) -> dict[Entry, list[str]]:
-    """The modes of the file's queries that only call one of its relations."""
+    """The modes in which the queries that are no entries call the file's relations."""
     simple = {
         it.entity: it
         for it in reader.entries

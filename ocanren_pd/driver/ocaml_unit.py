@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from .. import reasons as why
 from ..analysis.callgraph import impure_relations
-from ..analysis.modes import IN
+from ..analysis.modes import IN, OUT
 from ..backend.ocaml.copyable import copyable, is_nameable
 from ..backend.ocaml.spelling import Hidden, Speller
 from ..backend.ocaml.term_types import taken_for_term
@@ -19,7 +19,7 @@ from ..frontend.ocaml.entries.entry import Entry
 from ..frontend.ocaml.evaluate.lift import is_unspecialized, named_by
 from ..frontend.ocaml.reader import Reader
 from ..frontend.ocaml.scopes.scope import Global
-from ..selection.auto import Surroundings
+from ..selection.auto import Mode, Surroundings
 from .usage import Usage
 
 SKIP_ATTRIBUTE = "ocanren_pd.skip"
@@ -69,14 +69,18 @@ class OcamlUnit:
         around = self._usage.around(
             entry, original, lambda it: it not in self._impure and is_nameable(it, speller)
         )
-        return original, replace(around, modes=self._ground(entry, original.entry.params))
+        return original, replace(around, modes=self._modes_of(entry, original.entry.params))
 
-    def _ground(self, entry: Entry, params: Sequence[Var]) -> list[set[Var]]:
-        """The parameters that are ground in each direction. A query's data is likely to be."""
-        asked = self.modes.get(entry, ())
-        found = [{var for var, it in zip(params, mode, strict=True) if it == IN} for mode in asked]
-        is_run = entry.kind not in ("relation", "branch") or entry in self.reader.goals
-        return found or [set(entry.outer)] * is_run
+    def _modes_of(self, entry: Entry, params: Sequence[Var]) -> list[Mode]:
+        """A query's data is likely to be ground. A relation may be run with nothing given."""
+        if not entry.entity:
+            return [] if entry.kind == "branch" else [Mode(entry.outer, ())]
+
+        def those(mode: str, letter: str) -> set[Var]:
+            return {var for var, it in zip(params, mode, strict=True) if it == letter}
+
+        asked = self.modes.get(entry) or [OUT * len(params)]
+        return [Mode(those(it, IN), those(it, OUT)) for it in asked]
 
     def accept(self, entry: Entry, original: Version, result: Version) -> None:
         if name := taken_for_term(original, result):

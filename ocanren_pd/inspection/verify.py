@@ -9,15 +9,17 @@ behind it is compared in its place. Native code is never read back.
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cache
 from typing import Generic, TypeVar
 
 from ..backend.prolog.writer import PrologWriter
-from ..core.goals import Program, Version, layered
+from ..core.goals import Definition, Program, Version, instantiate, layered
 from ..core.notation import show, show_answer
 from ..core.recursion import deep
+from ..core.terms import Var
 from ..core.text import Level
 from ..driver.heat import heat_of
 from ..driver.ocaml import read, rewrite
@@ -33,7 +35,7 @@ from ..frontend.ocaml.reader import Reader
 from ..interpreter.compare import Side, Verdict, compare
 from ..interpreter.machine import Interpreter
 from ..interpreter.samples import query_of, samples
-from ..selection.candidates import Candidate, Target
+from ..selection.candidates import OCANREN, Candidate, Directed, Target
 from .generated import Piece, has_extras, pieces, read_block, read_wrapper
 
 _ANSWERS = 4  # that queries are made from
@@ -73,6 +75,7 @@ class _Recorder(Generic[_Written]):
     backend: Backend[_Written]
     program: Program
     versions: dict[int, Version] = field(default_factory=dict)  # by the `id` of the entry
+    directed: dict[int, tuple[Directed, ...]] = field(default_factory=dict)
 
     @property
     def target(self) -> Target:
@@ -83,19 +86,20 @@ class _Recorder(Generic[_Written]):
         if result.strategy:
             program, definition = self.target.lowered(result)
             self.versions[id(entry)] = Version(layered(program, self.program), definition)
+            self.directed[id(entry)] = result.directed
 
 
 @deep
 def verify(source: Source, on_disk: str | None, options: Options, steps: int) -> list[Finding]:
     """Check the generated code in `on_disk`, or without it, the code that we would write."""
-    reader = read(source, options)
+    reader, directed = read(source, options), dict[int, tuple[Directed, ...]]()
 
     @cache
     def today() -> tuple[str, dict[int, Version]]:
         versions: dict[int, Version] = {}
         heat, _ = heat_of(source, options)
         insertions, _ = rewrite(
-            reader, options, heat, lambda it: _Recorder(it, reader.program, versions)
+            reader, options, heat, lambda it: _Recorder(it, reader.program, versions, directed)
         )
         return markers.insert(source.text, insertions), versions
 
@@ -138,6 +142,17 @@ def verify(source: Source, on_disk: str | None, options: Options, steps: int) ->
                 behind = _compared(
                     old, core, steps, Finding(entry.name, finding.location, Basis.CORE)
                 )
+                for values, ground, unbound, result in directed[id(entry)]:
+                    program, version = OCANREN.lowered(result)
+                    params = version.params[len(values) :]
+                    body = instantiate(version, (*values, *params))
+                    new = Version(layered(program, reader.program), Definition(params, body))
+                    shape = [(it in ground, it in unbound) for it in params]
+                    behind = (
+                        behind
+                        if behind.counterexample
+                        else _compared(old, new, steps, behind, shape)
+                    )
                 finding = finding if behind.verdicts == finding.verdicts else behind
         findings.append(finding)
     # The runtime's block comes first. Native entries have spoken for it, if there are any.
@@ -186,7 +201,10 @@ def _read_back(reader: Reader, both: Reader, entry: Entry, own: list[Piece]) -> 
     return read_block(both, own[-1]) if entry.entity else read_wrapper(reader, entry, own)
 
 
-def _compared(old: Version, new: Version, steps: int, finding: Finding) -> Finding:
+def _compared(
+    old: Version, new: Version, steps: int, finding: Finding, mode: Sequence[tuple[bool, bool]] = ()
+) -> Finding:
+    """`mode` says of each argument whether it has to be ground, and whether a variable."""
     if len(old.entry.params) != len(new.entry.params):
         finding.counterexample = ["the generated code takes another number of arguments"]
         return finding
@@ -196,6 +214,9 @@ def _compared(old: Version, new: Version, steps: int, finding: Finding) -> Findi
         sample for sample in samples(*new, _ANSWERS, every=False) if all(it.ground for it in sample)
     ]
     for sample in dict.fromkeys(made):
+        asked = zip(sample, mode, strict=False)
+        if any(it.ground < known or isinstance(it, Var) < free for it, (known, free) in asked):
+            continue
         queries = query_of(old.entry, sample), query_of(new.entry, sample)
         original, specialized = map(Side, machines, queries)
         verdict, problem, answer = compare(original, specialized, steps)

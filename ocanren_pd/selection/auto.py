@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from .. import reasons as why
 from ..analysis.callgraph import nearest
@@ -23,6 +24,13 @@ _UNROLLING_GAIN = 1.05  # more, since it loses on data smaller than the samples
 _CALLED_BY_NAME = 20  # relations that the samples run besides the entry's own; the rest succeed
 
 
+class Mode(NamedTuple):
+    """What is to be tested of an entry's parameters."""
+
+    ground: Container[Var]
+    unbound: Container[Var]
+
+
 @dataclass(frozen=True, slots=True)
 class Surroundings:
     """What the rest of the file adds to an entry."""
@@ -34,7 +42,7 @@ class Surroundings:
     only_typical: bool = False
     searches: Sequence[Sample] = ()  # queries that may be run for many answers, typical or not
     allowance: Allowance = UNLIMITED
-    modes: Sequence[Container[Var]] = ()  # each has the parameters that are ground in a direction
+    modes: Sequence[Mode] = ()  # that are worth a version of their own
 
 
 def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:

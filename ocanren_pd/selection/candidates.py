@@ -50,7 +50,7 @@ class Candidate:
     size_after: int
     gain: float | None = None
     delayed: bool = False  # the original suspended, and a caller's cycle may count on that
-    directed: tuple[Directed, ...] = ()  # the first whose terms are ground runs instead
+    directed: tuple[Directed, ...] = ()  # the first whose mode holds runs instead
 
 
 class Directed(NamedTuple):
@@ -58,6 +58,7 @@ class Directed(NamedTuple):
 
     values: tuple[Term, ...]
     ground: tuple[Var, ...]  # the parameters that have to be ground
+    unbound: tuple[Var, ...]  # and those that have to be variables
     result: Candidate
 
 

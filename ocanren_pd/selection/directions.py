@@ -1,7 +1,7 @@
 """Versions of an entry whose calls are reordered first, for readable OCanren.
 
-The constants of an entry hold in every call, so an order that needs no more replaces the written
-one. An order that needs ground parameters, or ground values of plain OCaml, runs behind a test.
+An order that is good for one direction can be ruinous for another. So it replaces the written one
+only in a query that has all its data in its text, and otherwise runs behind a test of its mode.
 """
 
 from __future__ import annotations
@@ -29,49 +29,53 @@ from .candidates import OCANREN, Candidate, Directed, as_written, candidate
 from .judge import Judge
 
 _CLEAR_GAIN = 1.2
+_SURE_GAIN = 10  # that specializing the written order is not tried against
 _SAMPLES = 3
 
 Select = Callable[[Version, Surroundings], Candidate]
 
 
-def with_directions(
-    original: Version, general: Candidate, around: Surroundings, select: Select
-) -> Candidate:
-    """`general` is what `select` has made of the entry in its written order."""
-    root = Relation("goal")
-    if root in impure_relations({**original.program, root: original.entry}):
+def with_directions(original: Version, around: Surroundings, select: Select) -> Candidate:
+    """`select` gives what is best for a version, in the order that this has."""
+    root, found = Relation("goal"), list[Directed]()
+    if root not in impure_relations({**original.program, root: original.entry}):
+        with suppress(TooLarge):
+            found = _directed(original, around, select)
+    if found and not (found[0].ground or found[0].unbound):
+        ordered = replace(found[0].result, reason=why.REORDERED.of(found[0].result.reason))
+        if not ordered.gain or ordered.gain >= _SURE_GAIN:
+            return ordered
+        return max(select(original, around), ordered, key=lambda it: it.gain or 1)
+    general = select(original, around)
+    if not found:
         return general
-    with suppress(TooLarge):
-        always = _Orders(original, around, select).best(general, ())
-        if always:
-            return replace(always, reason=why.REORDERED.of(always.reason))
-        if directed := _directed(original, general, around, select):
-            fallback = general if general.strategy else as_written(general)
-            first = directed[0]
-            names = [it.name if it in original.entry.params else "its data" for it in first.ground]
-            names = list(dict.fromkeys(names))
-            reason = why.DIRECTED.of(f"{' and '.join(names)} {'are' if names[1:] else 'is'}")
-            size = fallback.size_after + sum(it.result.size_after for it in directed)
-            return replace(fallback, directed=directed, reason=reason, size_after=size)
-    return general
+    fallback = general if general.strategy else as_written(general)
+    size = fallback.size_after + sum(it.result.size_after for it in found)
+    reason = why.DIRECTED.of("; ".join(_words(it, original.entry.params) for it in found))
+    return replace(fallback, directed=tuple(found), reason=reason, size_after=size)
 
 
-def _directed(
-    original: Version, general: Candidate, around: Surroundings, select: Select
-) -> tuple[Directed, ...]:
-    if not around.modes:
-        return ()
+def _words(directed: Directed, params: Sequence[Var]) -> str:
+    if not directed.unbound:
+        return "ground data"
+    words = dict.fromkeys(directed.ground, "in") | dict.fromkeys(directed.unbound, "out")
+    return " ".join(words.get(it, "any") for it in params)
+
+
+def _directed(original: Version, around: Surroundings, select: Select) -> list[Directed]:
+    """Plain OCaml inside its terms is likely to be ground too, and is tested with the rest."""
     program, entry = original
     opened, args = with_arguments(_unwrapped(original))
     given = {var: it for var, it in zip(opened.params, args, strict=True) if it is not var}
     version = Version(program, Definition((*given, *entry.params), opened.body))
-    orders, found = _Orders(version, around, select), {}
+    orders, found = _Orders(version, around, select), []
+    used = [it for it in version.entry.params if it in opened.params]
     for mode in around.modes:
-        used = (it for it in version.entry.params if it in opened.params)
-        ground = tuple(it for it in used if it in given or it in mode)
-        if ground and ground not in found and (result := orders.best(None, ground)):
-            found[ground] = Directed(tuple(given.values()), ground, result)
-    return tuple(sorted(found.values(), key=lambda it: -len(it.ground)))
+        ground = tuple(it for it in used if it in given or it in mode.ground)
+        if result := orders.best(ground):
+            unbound = tuple(it for it in entry.params if it in mode.unbound)
+            found.append(Directed(tuple(given.values()), ground, unbound, result))
+    return sorted(found, key=lambda it: -len(it.ground) - len(it.unbound))
 
 
 def _unwrapped(version: Version) -> Goal:
@@ -89,8 +93,8 @@ class _Orders:
         program = {**original.program, self._root: original.entry}
         self._ordering = Ordering(Structure(reachable(program, [self._root])))
 
-    def best(self, rival: Candidate | None, ground: Sequence[Var]) -> Candidate | None:
-        """The version for when `ground` are, if it is better than `rival`, or the original."""
+    def best(self, ground: Sequence[Var]) -> Candidate | None:
+        """The version for when `ground` are and the others unknown, if that beats the original."""
         original, params = self._original, self._original.entry.params
         direction = Direction(
             self._root, "".join(GROUND if it in ground else UNKNOWN for it in params)
@@ -98,23 +102,25 @@ class _Orders:
         ordered = self._reordered(direction)
         if ordered is None:
             return None
-        typical = self._samples(ordered, ground) if ground else self._around.typical
+        typical = self._samples(ordered, ground) if ground else [params]
         # A call by name might run another order than the one that was proved to finish.
-        around = replace(self._around, by_name=(), done={}, modes=())
-        around = replace(around, typical=typical, only_typical=True) if ground else around
-        chosen = self._select(ordered, replace(around, searches=typical) if ground else around)
-        result = chosen if chosen.strategy else candidate(ordered, "tidy")
+        around = Surroundings(
+            before=self._around.before,
+            typical=typical,
+            only_typical=True,
+            searches=typical,
+            allowance=self._around.allowance,
+        )
+        chosen = self._select(ordered, around) if typical else None
+        result = chosen if chosen and chosen.strategy else candidate(ordered, "tidy")
         if result is None:
             return None
-        source = None if around.only_typical else ordered
-        gain = 1.0
-        if typical or source:
-            gain = Judge(original, typical, source).gain(OCANREN.lowered(result)) or 0
+        gain = Judge(original, typical, None).gain(OCANREN.lowered(result)) if typical else 1
+        if gain and gain >= _CLEAR_GAIN:
+            return replace(result, gain=gain)
         written = Termination(self._ordering.structure)
         rescues = self._ordering.finishes(direction) and not written.finishes(direction)
-        if (gain and rescues) or gain >= _CLEAR_GAIN * (rival and rival.gain or 1):
-            return replace(result, gain=gain if gain >= _CLEAR_GAIN else None)
-        return None
+        return replace(result, gain=None) if gain and rescues else None
 
     def _reordered(self, direction: Direction) -> Version | None:
         """None if no call moves."""

@@ -32,12 +32,13 @@ def _collecting_rarely() -> Iterator[None]:
 @_collecting_rarely()
 def select(original: Version, strategy: str, around: Surroundings, target: Target) -> Candidate:
     """The version of an entry to write. One with no strategy is the original."""
-    result = _in_written_order(original, strategy, around, target)
-    if target.guards and result.size_before <= MAX_INPUT:
-        return with_directions(
-            original, result, around, lambda it, near: _in_written_order(it, strategy, near, target)
-        )
-    return result
+
+    def in_written_order(version: Version, near: Surroundings) -> Candidate:
+        return _in_written_order(version, strategy, near, target)
+
+    if target.guards and around.modes and total_size(*original) <= MAX_INPUT:
+        return with_directions(original, around, in_written_order)
+    return in_written_order(original, around)
 
 
 def _in_written_order(

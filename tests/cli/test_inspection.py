@@ -199,3 +199,13 @@ def test_explain_shows_the_order_and_where_it_may_not_finish(tmp_path):
         "mulo in in out: a function; finite; ground: z",
         "  as written in mulo in in any: mulo a y c, addo y c z",
     ]
+
+
+def test_verify_compares_a_reordered_version_too(tmp_path):
+    file = write(tmp_path / "it.ml", fixture("directions/reverse").encode())
+    broken = """from ocanren_pd.passes import reorder
+whole = reorder._goal
+reorder._goal = lambda clause, calls: whole(clause, calls[:1] if calls[1:] else calls)"""
+    flags = ["--mode", "reverso out in", "--only", "reverso"]
+    assert ocanren_pd("verify", file, *flags).status == 0
+    assert ocanren_pd("verify", file, *flags, env=at_startup(tmp_path, broken)).status == 1

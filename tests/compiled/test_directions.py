@@ -58,7 +58,8 @@ def test_readable_code_gets_the_order(toolchain, tmp_path, how):
 def test_a_reordered_version_runs_only_where_its_mode_holds(toolchain, tmp_path):
     """Forward, the order for `out in` never ends. Data that the reader cannot see is a hint."""
     text = split_fixture(FOLDER / "reverse.ml")[0]
-    text += 'let back xs = Answers.all "back" (fun q -> reverso q (Std.list inj xs))\n'
+    text += 'let back xs = Answers.all "back" (fun q ->\n'
+    text += "  reverso q (Std.list inj xs) &&& (q =/= nil ()))\n"
     driver = """let () = back [ 1; 2 ]
 let () = Answers.all "forward" (reverso (Std.list inj [ 1; 2 ]))
 let () = Answers.all "open" (fun q -> reverso (Std.list inj [ 1 ]) Std.(!!1 % q))"""
@@ -66,3 +67,24 @@ let () = Answers.all "open" (fun q -> reverso (Std.list inj [ 1 ]) Std.(!!1 % q)
     printed = toolchain.run({"it": program}, tmp_path, bytecode=True)["it"].unwrap()
     reverse = "<0>(#2 <0>(#1 #0))"
     assert printed == f"back: 1\n  {reverse}\nforward: 1\n  {reverse}\nopen: 1\n  #0\n"
+
+
+def test_the_test_of_a_mode_is_cheap_and_exact(toolchain, tmp_path):
+    """Multiplied out, the constraints are 3^14 answers. Backward, the list has 2^23 splits."""
+    text = split_fixture(FOLDER / "reverse.ml")[0]
+    text += """let rec concato ls res =
+  conde [ ls === nil () &&& (res === nil ())
+        ; fresh (x h t r) (ls === (x % h) % t) (concato t r) (appendo (x % h) r res) ]
+let flato a b = fresh t (reverso a t) (concato t b)
+"""
+    driver = """open Std
+let all = list inj (Stdlib.List.init 24 Fun.id)
+let () = Answers.all "checked" (fun q -> flato !<all all &&& (q === !!0))
+let () = Answers.some "constrained" 1 (fun q ->
+  fresh (x y z) (q === x % (y %< z))
+    (?& (Stdlib.List.init 14 (fun n -> q =/= list inj [ n; n + 1; n + 2 ])))
+    (reverso (x % (y %< z)) q))"""
+    output = optimized(text, modes=["reverso out in", "flato out in"])
+    assert output.count(b"let pd_holds") == 2
+    printed = toolchain.run({"it": with_driver(output, driver)}, tmp_path, bytecode=True)["it"]
+    assert printed.unwrap() == "checked: 1\n  #0\nconstrained: 1\n"

@@ -35,7 +35,7 @@ class OcanrenWriter:
         for own in (result, *[it.result for it in result.directed]):
             if may_overflow(Version(self.reader.program, entry.definition), self._lowered(own)):
                 raise why.Refusal(why.TANGLED)
-        for values, _, own in result.directed:
+        for values, _, _, own in result.directed:
             program, params = self.reader.program, entry.definition.params
             callees = [it.relation for it in calls(entry.definition.body)]
             lowered = self._lowered(own)

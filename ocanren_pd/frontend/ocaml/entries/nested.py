@@ -94,7 +94,7 @@ class Nested:
         is_function = self._is_function(arg, env)
         found = self._query("query", arg, arg.span, env) if is_function else []
         if is_function and not found and not self.in_relation:
-            call = plain_call(arg, env, self.relations.evaluator)
+            call = plain_call(arg, env, self.relations)
             self.plain_calls.extend([call] if call and any(call.given) else [])
         return found or self._search(arg, env)
 

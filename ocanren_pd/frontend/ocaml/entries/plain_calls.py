@@ -1,4 +1,4 @@
-"""The direction of a query that only calls a relation, told from its text.
+"""The direction of the first call in a query that we cannot read, told from its text.
 
 Its other arguments need not be read: what mentions none of the query's unknowns is likely to be
 ground. That is a hint, and whoever follows it has to test it.
@@ -10,10 +10,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..evaluate.environment import Env
-from ..evaluate.evaluator import Evaluator
 from ..evaluate.values import Stuck, global_of
 from ..scopes.scope import Global
 from ..syntax import nodes as s
+from .entry import Relations
 
 
 class PlainCall(NamedTuple):
@@ -21,17 +21,17 @@ class PlainCall(NamedTuple):
     given: tuple[bool, ...]  # for each argument that is written; any further ones are unknown
 
 
-def plain_call(query: s.Expr, env: Env, evaluator: Evaluator) -> PlainCall | None:
-    """`query` is a function or a partial application."""
-    unknowns: list[str] = []
-    while not isinstance(query, s.Apply):
-        if not isinstance(query, s.Lambda):
-            return None
-        unknowns += [name for _, bound in s.scoped_parts(query) for name in bound]
-        query = query.body
-    if isinstance(query.function, s.Name) and not any(label for label, _ in query.args):
+def plain_call(
+    query: s.Expr, env: Env, relations: Relations, unknowns: frozenset[str] = frozenset()
+) -> PlainCall | None:
+    """`query` is a function or a partial application, and `unknowns` are bound inside it."""
+    if isinstance(query, s.Apply) and isinstance(query.function, s.Name):
         with suppress(Stuck):
-            if callee := global_of(evaluator.evaluate(query.function, env.bind_unknown(unknowns))):
-                given = (set(unknowns).isdisjoint(s.free_names(arg)) for _, arg in query.args)
-                return PlainCall(callee, tuple(given))
+            value = relations.evaluator.evaluate(query.function, env.bind_unknown(unknowns))
+            if (callee := global_of(value)) and callee in relations.found:
+                given = tuple(unknowns.isdisjoint(s.free_names(it)) for _, it in query.args)
+                return None if any(label for label, _ in query.args) else PlainCall(callee, given)
+    for part, bound in s.scoped_parts(query):
+        if found := plain_call(part, env, relations, unknowns.union(bound)):
+            return found
     return None

@@ -19,5 +19,7 @@ let wildcard env scope = Term.var ~query:env.query ~scope Term.wildcard_index
 
 let is_open (_ : t) x = Term.vars (Obj.repr x) <> []
 
+let var (_ : t) x = Term.as_var (Obj.repr x)
+
 let check env (v : Term.var) =
   if v.query <> env.query then failwith "OCanren fatal (Env.check): wrong environment"

@@ -13,4 +13,5 @@ val wildcard : t -> int -> Term.var
 
 (** Raises [Failure] if the variable is another query's. *)
 val is_open : t -> 'a -> bool
+val var : t -> 'a -> Term.var option
 val check : t -> Term.var -> unit
