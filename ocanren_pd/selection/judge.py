@@ -7,13 +7,14 @@ from functools import cache
 from math import exp, log
 from typing import NamedTuple
 
+from ..analysis.knowledge import Direction
 from ..core.goals import Version
 from ..interpreter.cost import Run, measure
 from ..interpreter.estimate import estimate
 from ..interpreter.samples import Sample, directions, samples
 from .candidates import OCANREN, Target
 from .depth import MANY_ANSWERS, stays_ahead
-from .runner import Runner, query
+from .runner import Runner, direction_of, query
 
 _GENERATED_STEPS = 1_200
 _GENERAL_STEPS = 4_000  # for the query that gives nothing, as generators are asked
@@ -24,6 +25,7 @@ _TYPICAL_WEIGHT = 6
 _MAX_TYPICAL = 4
 _MAX_SEARCHES = 3
 _MAX_GENERATED = 32
+_MAX_REORDERED = 2  # directions
 _TINY = 5_000  # nanoseconds
 _ESTIMATE_ERROR = 1.25  # an estimated gain is believed only beyond this
 
@@ -64,8 +66,15 @@ class Judge:
             plans.setdefault(original.entry.params, (round(_GENERAL_STEPS * effort), 2))
             for sample in made[:: 1 + len(made) // most]:
                 plans.setdefault(sample, (_GENERATED_STEPS, 1))
-        self._original = Runner(original, target)
+        self._reordered: set[Direction] = set()
+        self._original = Runner(original, target, self._reordered)
         self._deep = cache(lambda it: self._measure(self._original, it, _DEEP_STEPS))
+        # Choosing an order is costly, so it is done where the written one is least likely to do.
+        for sample in plans if target.reorders else ():
+            has_data = sample in typical or any(it.ground for it in sample)
+            is_open = has_data and len(self._reordered) < _MAX_REORDERED
+            if is_open and not self._measure(self._original, sample, _GENERATED_STEPS).finished:
+                self._reordered.add(direction_of(sample))
         self.baselines = [
             self._baseline(sample, *plan, sample in searches) for sample, plan in plans.items()
         ]
@@ -82,7 +91,7 @@ class Judge:
     def gain(self, version: Version, least: float = 0) -> float | None:
         """A weighted geometric mean. None if that is under `least`, if `version` is slower on some
         sample, or if it may fall behind in a long search."""
-        machine, total, searches = Runner(version, self.target), 0.0, []
+        machine, total, searches = Runner(version, self.target, self._reordered), 0.0, []
         for baseline in self.baselines:
             after = self._follow(machine, baseline.sample, baseline.run, baseline.steps)
             ratio = self._ratio(machine, baseline, after)

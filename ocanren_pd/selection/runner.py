@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from contextlib import suppress
 from functools import cached_property
 
@@ -26,17 +27,23 @@ def query(sample: Sample) -> Definition:
     return Definition(tuple(variables(sample)), Call(_ENTRY, sample))
 
 
+def direction_of(sample: Sample) -> Direction:
+    return Direction(_ENTRY, "".join(GROUND if it.ground else UNKNOWN for it in sample))
+
+
 class Runner:
-    def __init__(self, version: Version, target: Target) -> None:
+    def __init__(self, version: Version, target: Target, reordered: Container[Direction]) -> None:
+        """A sample runs in the written order unless its direction is among the `reordered`."""
+        self._reordered = reordered
         self._program, self._target = {**version.program, _ENTRY: version.entry}, target
         self._written = Interpreter(self._program, lenient=True)
         self._ordered: dict[Direction, Interpreter] = {}
 
     def of(self, sample: Sample) -> Interpreter:
         """What runs the `query` of `sample`."""
-        if not self._target.reorders or not isinstance(self._analysis, Ordering):
+        direction = direction_of(sample)
+        if direction not in self._reordered or not isinstance(self._analysis, Ordering):
             return self._written
-        direction = Direction(_ENTRY, "".join(GROUND if it.ground else UNKNOWN for it in sample))
         if direction not in self._ordered:
             program, versions = reorder(self._analysis, [direction])
             self._ordered[direction] = self._written
