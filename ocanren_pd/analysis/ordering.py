@@ -25,13 +25,17 @@ _MOST_DRAFTS = 300  # of clauses, in one recursion; after that, nothing more is 
 
 class Ordering(Termination):
     def __init__(
-        self, structure: Structure, unproved: Container[Relation] = (), bold: bool = False
+        self,
+        structure: Structure,
+        unproved: Container[Relation] = (),
+        bold: bool = False,
+        hasty: bool = False,
     ) -> None:
         """With `bold`, a call without a proof may overtake one that is sure to guess for ever.
 
         That is only for a search that runs beside the one in the written order.
         """
-        super().__init__(structure, unproved)
+        super().__init__(structure, unproved, hasty)
         self._bold = bold
         self._refuted: set[Direction] = set()
         self._hoped: set[Direction] = set()

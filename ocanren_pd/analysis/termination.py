@@ -78,8 +78,14 @@ def _callees(structure: Structure) -> dict[Relation, list[Relation]]:
 class Termination:
     """For calls in the order in which they are written. `Ordering` chooses its own."""
 
-    def __init__(self, structure: Structure, unproved: Container[Relation] = ()) -> None:
-        """Nothing that leads to one of `unproved` is said to finish."""
+    def __init__(
+        self, structure: Structure, unproved: Container[Relation] = (), hasty: bool = False
+    ) -> None:
+        """Nothing that leads to one of `unproved` is said to finish.
+
+        With `hasty`, no proof looks at what earlier calls say of sizes.
+        """
+        self._tries = (False,) if hasty else (False, True)
         self.structure, self.knowledge = structure, Knowledge(structure)
         self._unproved = reaching(_callees(structure), unproved) if unproved else set()
         self._sizes = {whole: Sizes(structure, whole) for whole in (True, False)}
@@ -171,7 +177,7 @@ class Termination:
         """What earlier calls say of sizes is costly to find, so it is tried second."""
         if not all(it.known.strip(UNKNOWN) for it in group):
             return False
-        return any(_always_shrinks(self._changes(group, it)) for it in (False, True))
+        return any(_always_shrinks(self._changes(group, it)) for it in self._tries)
 
     def _changes(
         self, group: Mapping[Direction, list[Schedule]], with_facts: bool

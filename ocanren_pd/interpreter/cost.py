@@ -29,16 +29,7 @@ def cost(work: Work) -> float:
 
 def native_cost(work: Work) -> float:
     """The same for native code, which builds no goals and never looks into a ground term."""
-    return (
-        3 * work.unifications
-        + 2 * work.matched
-        + 3 * work.walked
-        + 3 * work.lookups
-        + 12 * work.stores
-        + 2 * work.variables
-        + 4 * work.suspensions
-        + 200
-    )
+    return 8 * work.unifications + 3 * work.matched + 37 * work.stores + 5 * work.variables + 230
 
 
 class Run(NamedTuple):

@@ -18,7 +18,6 @@ from .allowance import UNLIMITED, Allowance, text_size
 from .candidates import Candidate, Target, as_written, candidates, unrolled
 from .judge import Judge
 
-_CLEAR_GAIN = 1.05  # on average, over the original
 _FURTHER_GAIN = 1.02  # over each simpler choice
 _UNROLLING_GAIN = 1.05  # more, since it loses on data smaller than the samples
 _CALLED_BY_NAME = 20  # relations that the samples run besides the entry's own; the rest succeed
@@ -49,6 +48,9 @@ def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:
     """Gains count from the file as it was. An entry that is kept still has its callees' gains."""
     allowance = around.allowance.scaled(target.effort, target.bulk)
     options = candidates(Version(kept.program, kept.entry), around.by_name, allowance)
+    no_gain = why.NO_GAIN if options else why.ALL_OVER_BUDGET
+    if target.reorders:  # it makes a normal form of its own, so tidying would only add a copy
+        options = [it for it in options if it.strategy != "tidy"]
     most = len(kept.program) + _CALLED_BY_NAME
     before = nearest(layered(kept.program, around.before), kept.entry, most)
     improved = _improved(before, around.done)
@@ -65,11 +67,12 @@ def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:
             return best
         # Where staying as it is would be slower, anything that is not is worth its size.
         charge = allowance.charge(wanted) / allowance.charge(size(best)) if best.gain else 1
-        gain = judge.gain(runnable(option), max(_CLEAR_GAIN, margin * (best.gain or 1) * charge))
+        least = max(target.clear_gain, margin * (best.gain or 1) * charge)
+        gain = judge.gain(runnable(option), least)
         return replace(option, gain=gain) if gain else best
 
     if not options and not improved:
-        return replace(kept, reason=why.ALL_OVER_BUDGET)
+        return replace(kept, reason=no_gain)
     original = Version(before, kept.entry)
     # The most specialized version wastes the least search on its way to an answer.
     source = None if around.only_typical else runnable(options[-1]) if options else original
@@ -77,7 +80,7 @@ def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:
         original, around.typical, source, target, around.searches, allowance.sampling
     )
     gain = judge.gain(Version({**before, **improved}, kept.entry)) if improved else 1.0
-    best = replace(kept, reason=why.NO_GAIN if options else why.ALL_OVER_BUDGET, gain=gain)
+    best = replace(kept, reason=no_gain, gain=gain)
     for option in options:
         best = better(best, option, _FURTHER_GAIN)
     if best.gain is None and around.by_name:  # what won for a callee loses for this caller

@@ -73,6 +73,7 @@ class Target:
     reorders: bool = False
     effort: float = 1  # its share of the usual budgets
     bulk: float = 1  # its code for each byte of OCanren
+    clear_gain: float = 1.05  # that a candidate needs on average, over the original
     guards: bool = False  # whether it can write `Candidate.directed`
 
     def lowered(self, result: Candidate) -> Version:

@@ -27,6 +27,7 @@ _MAX_SEARCHES = 3
 _MAX_GENERATED = 32
 _MAX_REORDERED = 2  # directions
 _TINY = 5_000  # nanoseconds
+_FUNCTION_GAIN = 4  # of native code, over a search that does the same steps
 _ESTIMATE_ERROR = 1.25  # an estimated gain is believed only beyond this
 
 
@@ -100,6 +101,8 @@ class Judge:
             total += baseline.weight * log(ratio)
             searches += [(baseline, after)] if baseline.endless else []
         gain = exp(total / sum(it.weight for it in self.baselines))
+        if gain >= least and self.target.reorders and self._original.is_function():
+            gain /= 1 if machine.is_function() else _FUNCTION_GAIN
         return gain if gain >= least and all(self._lasts(machine, *it) for it in searches) else None
 
     def _ratio(self, machine: Runner, baseline: _Baseline, after: Run) -> float:

@@ -53,6 +53,12 @@ class Runner:
                 self._ordered[direction] = Interpreter({**program, _ENTRY: entry}, lenient=True)
         return self._ordered[direction]
 
+    def is_function(self) -> bool:
+        """Whether the back end needs no search to get the last argument from the others."""
+        known = "".join(GROUND for _ in self._program[_ENTRY].params[1:]) + UNKNOWN
+        analysis = self._analysis if len(known) > 1 else None
+        return isinstance(analysis, Ordering) and analysis.is_determinate(Direction(_ENTRY, known))
+
     def is_finite(self, sample: Sample) -> bool:
         return bool(self._analysis and self._analysis.finishes_after(Call(_ENTRY, sample), ()))
 
@@ -62,6 +68,7 @@ class Runner:
         if not impure_relations(program):
             with suppress(TooLarge):
                 structure = Structure(program)
-                reorders = self._target.reorders
-                return Ordering(structure, bold=True) if reorders else Termination(structure)
+                if self._target.reorders:
+                    return Ordering(structure, bold=True, hasty=True)
+                return Termination(structure)
         return None

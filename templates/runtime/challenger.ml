@@ -5,7 +5,8 @@ let generous_share = 128
 let most_share = 256
 
 (* A search that has not guessed is going to end. One that has may be just another enumeration, and
-   loses most of its share each time that its work doubles with no new answer. *)
+   loses most of its share each time that its work doubles with no new answer. The former loses
+   half, once, if nothing spoke against the written order. *)
 let first_trial = 4096
 
 type phase =
@@ -43,8 +44,9 @@ let rec advance t =
     let event = Diver.advance diver in
     let work = Diver.work diver in
     t.credit <- t.credit - (16 * (work - before));
-    if Diver.has_guessed diver && work > t.trial then begin
-      scale t 1 4;
+    if work > t.trial then begin
+      if Diver.has_guessed diver then scale t 1 4
+      else if t.share = usual_share then scale t 1 2;
       t.trial <- 2 * work
     end;
     Some event

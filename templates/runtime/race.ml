@@ -148,10 +148,12 @@ let doubted diver excess work =
   else if not prospect.Dive.finite then work / 4
   else work / 8
 
-(* The written order gets little where it is likely to be bad, and this one to end. *)
+(* A search that takes its arguments apart is likely to end, so the fair one gets less. *)
 let pace_of t diver =
-  let is_better = Diver.is_against_the_grain diver && Diver.guesses diver = 0 in
-  if t.stalled || (t.fair_is_idle && is_better) then slow_pace else pace
+  if t.stalled then slow_pace
+  else if Diver.guesses diver > 0 || not t.fair_is_idle then pace
+  else if Diver.is_against_the_grain diver then slow_pace
+  else slow_pace / 2
 
 let rec turn t =
   match t.phase with

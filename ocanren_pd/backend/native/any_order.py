@@ -33,7 +33,8 @@ _WORTH_A_RACE = 80  # nodes; a smaller goal without recursion is over before a s
 
 class AnyOrder:
     # Modes and orders give most of the gain here, and each relation is compiled many times over.
-    target = Target(lower, native_cost, reorders=True, effort=0.4, bulk=4)
+    # The model of its costs is rough, so only a large gain is believed.
+    target = Target(lower, native_cost, reorders=True, effort=0.4, bulk=4, clear_gain=1.5)
 
     def __init__(self, reader: Reader, module: Module, guessing: bool) -> None:
         """Without `guessing`, an entry is compiled only in the directions that it is given."""

@@ -57,14 +57,16 @@ class Directed:
         self.structure = Structure(program)
         self.ordering = Ordering(self.structure, bold=True)
         asked = {root.relation: [Moded(root.relation, it) for it in root.modes] for root in roots}
-        wanted = [it.direction for found in asked.values() for it in found]
+        # An argument that is partly known may make the written order the good one.
+        wanted = [it.direction for found in asked.values() for it in found if ANY not in it.mode]
         self.reordered = reorder(self.ordering, wanted, written=asked)
         self.modes = Modes(self.reordered.program, sum(size(it.body) for it in program.values()))
         self.versions: dict[Moded, Moded] = {}  # those that there is room for
         # The budget goes to every root's likeliest direction first.
         for turn in zip_longest(*asked.values()):
             for moded in filter(None, reversed(turn)):
-                ordered = self.reordered.versions[moded.direction]
+                is_open = ANY in moded.mode
+                ordered = moded.relation if is_open else self.reordered.versions[moded.direction]
                 if version := self.modes.version(ordered, moded.mode):
                     self.versions[moded] = version
 
@@ -76,7 +78,8 @@ class Directed:
 
     def prospect(self, moded: Moded, can_wait: bool) -> Prospect:
         version = self.versions[moded]
-        finite, late = self.modes.is_finite(version), tests_late(self.ordering, moded.direction)
+        finite = self.modes.is_finite(version)
+        late = ANY not in moded.mode and tests_late(self.ordering, moded.direction)
         is_moved = version.relation is not moded.relation
         return Prospect(finite, is_moved, late, can_wait)
 
@@ -110,8 +113,7 @@ def functions(
             for it in own
             if it in directed.versions
         }
-        late = any(it.tests_late for it in versions.values())
-        versions.setdefault(general[relation], Prospect(False, False, late, can_wait))
+        versions.setdefault(general[relation], Prospect(False, False, False, can_wait))
         writer, params = (
             DepthFirst(layout, plans, of_version),
             structure.procedures[relation].params,
