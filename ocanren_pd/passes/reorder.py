@@ -12,7 +12,22 @@ from typing import NamedTuple
 from ..analysis.knowledge import Direction
 from ..analysis.ordering import Ordering
 from ..analysis.termination import Schedule
-from ..core.goals import Call, Definition, Goal, Program, Relation, conj, disj, fresh, substitute
+from ..core.goals import (
+    Call,
+    Conj,
+    Definition,
+    Diseq,
+    Goal,
+    Program,
+    Relation,
+    Unify,
+    conj,
+    conjuncts,
+    disj,
+    fresh,
+    map_children,
+    substitute,
+)
 from ..core.graphs import closure, reaching
 from ..core.normal import Clause
 
@@ -62,6 +77,16 @@ def reorder(
         params = structure.procedures[direction.relation].params
         program[name(direction)] = Definition(params, disj(clauses))
     return Reordered(program, {it: name(root) for it, root in roots.items()})
+
+
+def unifying_first(goal: Goal) -> Goal:
+    """The tests of each conjunction before its calls, and every suspension where it was."""
+    goal = map_children(goal, unifying_first)
+    if not isinstance(goal, Conj):
+        return goal
+    parts = conjuncts(conj(goal.goals))
+    ordered = tuple(sorted(parts, key=lambda it: not isinstance(it, Unify | Diseq)))
+    return goal if ordered == parts else Conj(ordered)
 
 
 def _order(schedule: Schedule) -> tuple[int, ...]:

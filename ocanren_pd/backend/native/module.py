@@ -8,8 +8,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from ...analysis.storing import stored_parameters
-from ...core.goals import Definition, Relation, calls
+from ...core.goals import Definition, Relation, calls, map_bodies
 from ...core.graphs import closure, components
+from ...passes.reorder import unifying_first
 from ...passes.tidy.merge import merge
 from ..ocaml.names import Names
 from ..runtime import inlining, runtime
@@ -61,7 +62,8 @@ class Module:
     def text(self, file: str, shared: str | None = None) -> str:
         """`shared` is the module of a library that holds the runtime."""
         # Entries that were specialized one by one often end up with the same helpers.
-        self.free.program |= merge(self.free.program, [it.relation for it in self._roots])
+        merged = merge(self.free.program, [it.relation for it in self._roots])
+        self.free.program |= map_bodies(merged, unifying_first)
         fair = [*self._fair(self.exact, self._sites), *self._fair_roots()]
         deep = list(diving.functions(self.free.program, self._roots, self.layout, self._names.of))
         constants = [self.layout.built(term) for term in self.layout.constants]
