@@ -5,6 +5,7 @@ let burst = 64 (* steps of a call, before others get their turn *)
 let first_guesses = 2
 let first_steps = 1 lsl 16
 let fuel_for_a_step = 3
+let look_ahead = 24
 let deepest = 256 (* to which an argument is seen to be ground *)
 
 type relation =
@@ -23,10 +24,13 @@ type bounds =
 type t =
   { mutable budget : int
   ; mutable made : call list  (** by the call that is running, the last first *)
+  ; mutable running : code
+  ; mutable running_since : int
   ; mutable ready : call list
   ; mutable later : call list  (** those that follow [ready], the last first *)
   ; mutable guesses : int  (** on the current path *)
   ; mutable steps : int
+  ; mutable opening : int  (** the steps before the first split *)
   ; mutable work : int  (** the steps of all paths of this round *)
   ; mutable short_of_guesses : bool
   ; mutable short_of_steps : bool
@@ -40,6 +44,7 @@ and call =
   { code : code
   ; relation : relation
   ; args : term array
+  ; since : int  (** the steps of its path when it, or the call that it continues, was made *)
   ; fate : term
   }
 
@@ -63,7 +68,8 @@ let busy w =
 let is_waiting call = call.fate.first == nothing [@@inline]
 
 let enlist s w code relation args =
-  let call = { code; relation; args; fate = Dive.var s } in
+  let since = if code == w.running then w.running_since else w.steps in
+  let call = { code; relation; args; since; fate = Dive.var s } in
   w.made <- call :: w.made;
   call
 
@@ -93,6 +99,8 @@ let wait s w code relation args =
 (* What it does never depends on the fuel, so that each round meets the same tree. *)
 let run s w call clause =
   w.budget <- burst;
+  if w.running != call.code then w.running <- call.code;
+  w.running_since <- call.since;
   if w.made != [] then w.made <- [];
   let holds = call.code s w clause call.args and steps = 1 + burst - w.budget in
   w.steps <- w.steps + steps;
@@ -128,7 +136,10 @@ let rec is_free free set i =
   i < 0 || (Stdlib.Array.unsafe_get free i land set <> 0 && is_free free set (i - 1))
 
 let rec count set = if set = 0 then 0 else 1 + count (set land (set - 1))
-let rank relation set = 64 * count (set land relation.telling) / (1 + count relation.telling)
+let highest_rank = 64
+
+let rank relation set =
+  highest_rank * count (set land relation.telling) / (1 + count relation.telling)
 
 (* In place of a set of bound arguments. *)
 let no_guess = -1
@@ -155,26 +166,36 @@ let rec settle s w calls k f =
   | [] when w.guesses > w.bounds.most_guesses ->
     w.short_of_guesses <- true;
     f ()
-  | [] -> select s w [] calls (-1) [] k f
+  | [] ->
+    if w.steps < w.opening then w.opening <- w.steps;
+    select s w [] calls look_ahead min_int [] k f
 
 (* [passed] are the calls before [calls], the last first. [best] starts with the one of the highest
-   rank among them. *)
-and select s w passed calls highest best k f =
+   merit among them. Any that need not guess beats all that must. The first of those wins, unless
+   an older one has come of a split: that is a test of it, and must not be put off for ever. [room]
+   more of them are looked at. *)
+and select s w passed calls room highest best k f =
   match calls, best with
-  | call :: others, _ when not (is_waiting call) ->
+  | call :: others, _ when room > 0 && not (is_waiting call) ->
     let calls = Stdlib.List.rev_append (successors call.fate.first) others in
-    select s w passed calls highest best k f
-  | call :: others, _ ->
-    let set = bound s call and free = call.relation.free in
+    select s w passed calls room highest best k f
+  | call :: others, _ when room > 0 ->
+    let passed = call :: passed and merit = max_int - call.since in
     Dive.burn s;
-    if is_free free set (Stdlib.Array.length free - 1)
-       || finishes s call ((set land call.relation.finite) lsr 1) 0
-    then split s w (Stdlib.List.rev_append passed calls) call no_guess 0 k f
-    else if rank call.relation set > highest
-    then select s w (call :: passed) others (rank call.relation set) calls k f
-    else select s w (call :: passed) others highest best k f
-  | [], call :: _ -> split s w (Stdlib.List.rev passed) call (bound s call) 0 k f
-  | [], [] ->
+    if merit <= highest || (highest > highest_rank && call.since < w.opening)
+    then select s w passed others (room - 1) highest best k f
+    else (
+      let set = bound s call and free = call.relation.free in
+      if is_free free set (Stdlib.Array.length free - 1)
+         || finishes s call ((set land call.relation.finite) lsr 1) 0
+      then select s w passed others (room - 1) merit calls k f
+      else if rank call.relation set > highest
+      then select s w passed others room (rank call.relation set) calls k f
+      else select s w passed others room highest best k f)
+  | _, call :: _ ->
+    let set = if highest > highest_rank then no_guess else bound s call in
+    split s w (Stdlib.List.rev_append passed calls) call set 0 k f
+  | _, [] ->
     if w.guesses > w.explored.most_guesses || w.steps > w.explored.most_steps then k f else f ()
 
 and split s w calls call set clause k f =
@@ -199,7 +220,8 @@ and split s w calls call set clause k f =
 (* The guesses grow by a stride that makes each round take a few times the work of the last. *)
 let start s code args k f =
   let w =
-    { budget = 0; made = []; ready = []; later = []; guesses = 0; steps = 0; work = 0
+    { budget = 0; made = []; running = code; running_since = 0; ready = []; later = []
+    ; guesses = 0; steps = 0; opening = max_int; work = 0
     ; short_of_guesses = false; short_of_steps = false
     ; bounds = { most_guesses = first_guesses; most_steps = first_steps }
     ; explored = { most_guesses = -1; most_steps = -1 } }
@@ -208,6 +230,7 @@ let start s code args k f =
     let mark = s.Dive.trail and choices = Dive.choose s in
     w.guesses <- 0;
     w.steps <- 0;
+    w.running_since <- 0;
     w.work <- 0;
     w.short_of_guesses <- false;
     w.short_of_steps <- false;
