@@ -32,7 +32,8 @@ def reachable(program: Program, roots: Iterable[Relation]) -> dict[Relation, Def
     def callees(relation: Relation) -> list[Relation]:
         return [it.relation for it in calls(program[relation].body) if it.relation in program]
 
-    return {relation: program[relation] for relation in closure(roots, callees)}
+    defined = [it for it in roots if it in program]
+    return {relation: program[relation] for relation in closure(defined, callees)}
 
 
 def nearest(program: Program, entry: Definition, most: int) -> dict[Relation, Definition]:

@@ -16,7 +16,18 @@ from ..analysis.knowledge import GROUND, UNKNOWN, Direction
 from ..analysis.ordering import Ordering
 from ..analysis.structure import Structure
 from ..analysis.termination import Termination
-from ..core.goals import Call, Definition, Delay, Goal, Relation, Version, calls, instantiate
+from ..analysis.unified import unified_parameters
+from ..core.goals import (
+    Call,
+    Definition,
+    Delay,
+    Goal,
+    Program,
+    Relation,
+    Version,
+    calls,
+    instantiate,
+)
 from ..core.terms import Var
 from ..core.unify import TooLarge
 from ..interpreter.samples import Sample, ground_answers
@@ -25,7 +36,7 @@ from ..passes.opaque import with_arguments
 from ..passes.reorder import reorder
 from ..passes.sequence import simplify_all
 from .auto import Surroundings
-from .candidates import OCANREN, Candidate, Directed, as_written, candidate
+from .candidates import Candidate, Directed, as_written, candidate
 from .judge import Judge
 
 _CLEAR_GAIN = 1.2
@@ -69,11 +80,13 @@ def _directed(original: Version, around: Surroundings, select: Select) -> list[D
     given = {var: it for var, it in zip(opened.params, args, strict=True) if it is not var}
     version = Version(program, Definition((*given, *entry.params), opened.body))
     orders, found = _Orders(version, around, select), []
-    used = [it for it in version.entry.params if it in opened.params]
+    root = Relation("goal")  # the test would raise on a function, which only a term cannot be
+    terms = unified_parameters({**program, root: version.entry}, root)
+    used = [it for it in version.entry.params if it in terms]
     for mode in around.modes:
         ground = tuple(it for it in used if it in given or it in mode.ground)
-        if result := orders.best(ground):
-            unbound = tuple(it for it in entry.params if it in mode.unbound)
+        unbound = tuple(it for it in used if it in mode.unbound)
+        if (ground or unbound or not given) and (result := orders.best(ground)):
             found.append(Directed(tuple(given.values()), ground, unbound, result))
     return sorted(found, key=lambda it: -len(it.ground) - len(it.unbound))
 
@@ -94,46 +107,39 @@ class _Orders:
         self._ordering = Ordering(Structure(reachable(program, [self._root])))
 
     def best(self, ground: Sequence[Var]) -> Candidate | None:
-        """The version for when `ground` are and the others unknown, if that beats the original."""
-        original, params = self._original, self._original.entry.params
+        """The version for when `ground` are and the others unknown, if its order is the better."""
+        params = self._original.entry.params
         direction = Direction(
             self._root, "".join(GROUND if it in ground else UNKNOWN for it in params)
         )
-        ordered = self._reordered(direction)
-        if ordered is None:
-            return None
-        typical = self._samples(ordered, ground) if ground else [params]
-        # A call by name might run another order than the one that was proved to finish.
-        around = Surroundings(
-            before=self._around.before,
-            typical=typical,
-            only_typical=True,
-            searches=typical,
-            allowance=self._around.allowance,
-        )
-        chosen = self._select(ordered, around) if typical else None
-        result = chosen if chosen and chosen.strategy else candidate(ordered, "tidy")
-        if result is None:
-            return None
-        gain = Judge(original, typical, None).gain(OCANREN.lowered(result)) if typical else 1
-        if gain and gain >= _CLEAR_GAIN:
-            return replace(result, gain=gain)
-        written = Termination(self._ordering.structure)
-        rescues = self._ordering.finishes(direction) and not written.finishes(direction)
-        return replace(result, gain=None) if gain and rescues else None
-
-    def _reordered(self, direction: Direction) -> Version | None:
-        """None if no call moves."""
-        program, versions = reorder(self._ordering, [direction])
+        program, versions = reorder(self._ordering, [direction], written=[self._root])
         if versions[direction] is self._root:
             return None
         program = simplify_all(program)
-        entry = program[versions[direction]]
+        ordered, written = (self._runnable(program, it) for it in (versions[direction], self._root))
+        typical = self._samples(ordered, ground) if ground else [params]
+        judge = Judge(written, typical, None)
+        gain = (judge.gain(ordered) or 0) if typical else 1
+        is_better = gain >= _CLEAR_GAIN or judge.is_ended_by(ordered)
+        if not (is_better or (gain and self._rescues(direction))):
+            return None
+        # A call by name might run another order than the one that was proved to finish.
+        near = replace(self._around, by_name=(), done={}, modes=())
+        near = replace(near, typical=typical, only_typical=True, searches=typical)
+        chosen = self._select(ordered, near) if typical else None
+        result = chosen if chosen and chosen.strategy else candidate(ordered, "tidy")
+        return result and replace(result, gain=gain * (result.gain or 1) if gain >= _CLEAR_GAIN else None)
+
+    def _rescues(self, direction: Direction) -> bool:
+        written = Termination(self._ordering.structure)
+        return self._ordering.finishes(direction) and not written.finishes(direction)
+
+    def _runnable(self, program: Program, root: Relation) -> Version:
+        entry = program[root]
         program, entry = lower(reachable(program, [it.relation for it in calls(entry.body)]), entry)
-        if suspends(self._original.entry.body, self._original.program):
-            entry = (
-                entry if suspends(entry.body, program) else replace(entry, body=Delay(entry.body))
-            )
+        suspended = suspends(self._original.entry.body, self._original.program)
+        if suspended and not suspends(entry.body, program):
+            entry = replace(entry, body=Delay(entry.body))
         return Version(program, entry)
 
     def _samples(self, version: Version, ground: Container[Var]) -> list[Sample]:

@@ -105,6 +105,12 @@ class Judge:
             gain /= 1 if machine.is_function() else _FUNCTION_GAIN
         return gain if gain >= least and all(self._lasts(machine, *it) for it in searches) else None
 
+    def is_ended_by(self, version: Version) -> bool:
+        """Whether `version` finishes a sample that the original does not, with steps to spare."""
+        machine = Runner(version, self.target, self._reordered)
+        unfinished = (it for it in self.baselines if not it.run.finished)
+        return any(self._measure(machine, it.sample, it.steps // 2).finished for it in unfinished)
+
     def _ratio(self, machine: Runner, baseline: _Baseline, after: Run) -> float:
         before = baseline.run
         if before.finished or before.answers:

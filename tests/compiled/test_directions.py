@@ -88,3 +88,11 @@ let () = Answers.some "constrained" 1 (fun q ->
     assert output.count(b"let pd_holds") == 2
     printed = toolchain.run({"it": with_driver(output, driver)}, tmp_path, bytecode=True)["it"]
     assert printed.unwrap() == "checked: 1\n  #0\nconstrained: 1\n"
+
+
+def test_the_test_of_a_mode_leaves_plain_parameters_alone(toolchain, tmp_path):
+    text = split_fixture(FOLDER / "reverse.ml")[0].replace("reverso", "reverso log")
+    driver = 'let () = Answers.all "it" (fun q -> reverso print_int q (Std.list inj [ 1 ]))'
+    program = with_driver(optimized(text, modes=["reverso in out in"]), driver)
+    printed = toolchain.run({"it": program}, tmp_path, bytecode=True)["it"].unwrap()
+    assert printed == "it: 1\n  <0>(#1 #0)\n"

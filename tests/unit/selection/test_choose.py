@@ -45,3 +45,9 @@ def test_samples_cover_every_direction_and_some_fail():
     assert len({tuple(arg.ground for arg in sample) for sample in made}) == 8
     judge = Judge(appendo, [], appendo)
     assert any(it.run.finished and not it.run.answers for it in judge.baselines)
+
+
+def test_a_query_is_reordered_beside_a_call_by_name():
+    text = fixture("directions/reverse") + """let opaque q = q =/= nil () [@@ocanren_pd.skip]
+let _ = run q (fun q -> reverso q (!!1 %< !!2) &&& opaque q) ignore"""
+    assert "reordered" in specialized(text, strategy="conspd")[1]["query of reverso"].reason
