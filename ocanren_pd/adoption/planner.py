@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, count, pairwise, repeat
 from pathlib import Path
 from typing import NamedTuple
@@ -85,13 +86,14 @@ class Planner:
         at = Location(os.path.relpath(file, self._root), whole.count("\n", 0, start) + 1)
         flags = ([*self._level.flags, *added] for added in chain(it.added, repeat([])))
         modules, ways = self._survey.relational(it.stanza), Ways(it.stanza.folder, it.project)
+        is_foreign = partial(self._is_foreign, it.stanza)
         try:
             self._check_text(it)
             self._check_meaning(it, modules)
             member = Member(
                 self._unused(name, it.project), self._made(it.stanza), self._runtime(it)
             )
-            edits = list(stanzas.set_up(whole, it.text, member, flags, modules, ways))
+            edits = list(stanzas.set_up(whole, it.text, member, flags, modules, ways, is_foreign))
             if stanzas.undone(edited(whole, edits)) != whole:
                 raise Unsuitable("the change could not be undone to the byte")
         except Unsuitable as reason:
@@ -128,6 +130,9 @@ class Planner:
         if all(obstacles := [self._survey.workspace.obstacle(it.stanza, name) for name in names]):
             raise Unsuitable(obstacles[0])
 
+    def _is_foreign(self, stanza: Stanza, module: str) -> bool:
+        return bool(self._survey.workspace.preprocessing(stanza, (module,)).unknown)
+
     def _unused(self, name: str, project: Path) -> str:
         taken = {it.name for it in self._members.get(project, ())}
         stem = re.sub(r"[^a-z0-9]", "_", name.lower())
@@ -147,6 +152,8 @@ class Planner:
             if any(".ml" in it for it in rules.targets(rule))
             and product.search(" ".join(atoms(rule)))
         }
+        # Menhir infers a parser's types through the stanza's preprocessor.
+        circular |= {it.parent for it in made if named(self._tree.stanzas(it.parent), "menhir")}
         own = {file for files in stanza.modules.values() for file in files}
         return [it for it in made if not (it in own and it.parent in circular)]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ..files.sexp import Sexp, atoms, named, parse
 from ..frontend.ocaml.scopes.dune.modelled import RUNTIME
@@ -21,8 +21,12 @@ def set_up(
     flags: Iterator[Sequence[str]],
     relational: Sequence[str],
     ways: Ways,
+    is_foreign: Callable[[str], bool],
 ) -> Iterator[Edit]:
-    """`flags` are for each command in turn. `relational` are the modules with relations today."""
+    """`flags` are for each command in turn. `relational` are the modules with relations today.
+
+    A foreign module has a preprocessor that we do not know, and so cannot safely go in front of.
+    """
 
     def command() -> list[str]:
         return ["ocanren-pd", "pp", *next(flags), "--view", member.name]
@@ -37,7 +41,9 @@ def set_up(
         case [_, ["per_module", *groups] as specs]:
             assert isinstance(specs, list)
             for group in groups:
-                yield from wrapping.wrapped(text, group[0] if group else group, command(), ways)
+                ours = command()
+                if not any(is_foreign(module_name(it)) for it in atoms(group[1:])):
+                    yield from wrapping.wrapped(text, group[0] if group else group, ours, ways)
             listed = {module_name(it) for group in groups for it in atoms(group[1:])}
             if rest := [it for it in relational if it not in listed]:
                 yield appended(text, specs, f"({wrapping.action(command())} {' '.join(rest)})")

@@ -20,6 +20,7 @@ from ..trial import leftovers
 from . import chain, console, dune, flags
 
 _SYNTAX_TREE = b"Caml1999"  # what dune makes of Reason's text
+_SKETCH = ".mock"  # of a parser: Menhir has its types inferred, and it is never compiled
 
 
 def run(args: argparse.Namespace) -> int:
@@ -42,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _optimized(args: argparse.Namespace, path: str, data: bytes, chained: bool) -> bytes:
-    if data.startswith(_SYNTAX_TREE):
+    if data.startswith(_SYNTAX_TREE) or path.endswith(_SKETCH):
         return data
     name = f"{FOLDER}/{args.view}{VIEW}"
     if not (file := dune.in_project(name, path)):

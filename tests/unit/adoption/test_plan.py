@@ -6,6 +6,7 @@ import pytest
 
 from ocanren_pd.adoption.plan import apply, plan, undo
 from ocanren_pd.driver.level import Level
+from ocanren_pd.files.sexp import atoms, fields, named, parse
 from tests.support.command import PROGRAM, ocanren_pd, write
 
 US = "ocanren-pd pp --native --view main"
@@ -13,8 +14,8 @@ FILE = "%{input-file}"
 USUAL = "(executable (name main) (libraries OCanren) (preprocess (pps ppx_fresh)))\n"
 
 
-def stanza(fields):
-    return f"(executable (name main) (libraries OCanren) {fields})\n"
+def stanza(rest):
+    return f"(executable (name main) (libraries OCanren) {rest})\n"
 
 
 def project(root, dune, files=None):
@@ -52,6 +53,8 @@ PREPROCESSORS = {
     "(per_module ((pps ppx_fresh) main))": f'(per_module ((pps ppx_fresh "-pp={US}") main))',
     "(per_module ((pps GT.ppx) types))":
         f'(per_module ((pps GT.ppx "-pp={US}") types) ((action (run {US} {FILE})) Main))',
+    f'(per_module ((action (system "m4 < {FILE}")) types) ((pps ppx_fresh) main))':
+        f'(per_module ((action (system "m4 < {FILE}")) types) ((pps ppx_fresh "-pp={US}") main))',
 }  # fmt: skip
 
 
@@ -152,6 +155,20 @@ def test_only_the_users_stanzas_with_relations_are_set_up(tmp_path):
         ("test main", "test/dune", 1),
     ]
     assert "--view main-2" in (tmp_path / "test/dune").read_text()
+
+
+def test_a_view_does_not_wait_for_a_parser_whose_inference_waits_for_the_view(tmp_path):
+    files = {"lib/dune": "(menhir (modules parser)) (library (name rel) (libraries OCanren))"}
+    init(project(tmp_path, USUAL.replace("OCanren", "rel"), files))
+    rules = named(parse((tmp_path / "ocanren_pd/dune").read_text()), "rule")
+    waiting = [fields(it)["targets"] for it in rules if "../lib/parser.ml" in atoms(it)]
+    assert waiting == [["main.view"]]
+
+
+def test_menhirs_sketch_of_a_parser_is_not_optimized(tmp_path):
+    write(tmp_path / "_build/parser__mock.ml.mock", PROGRAM)
+    done = ocanren_pd("pp", "--view", "rel", "parser__mock.ml.mock", cwd=tmp_path / "_build")
+    assert done.unwrap() == PROGRAM
 
 
 def test_a_folder_of_our_name_is_not_overwritten(tmp_path):
