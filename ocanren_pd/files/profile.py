@@ -57,7 +57,7 @@ def load(path: str | os.PathLike[str]) -> Profile:
         return unusable(f'this is no profile that we can read, which starts with "{_HEADER}"')
     uses, damaged = [], []
     for number, line in enumerate((it.strip(" \t\r") for it in lines[1:]), 2):
-        if not line or line.startswith("#"):
+        if line in ("", _HEADER) or line.startswith("#"):  # joined profiles repeat the header
             continue
         if found := _LINE.fullmatch(line):
             uses.append(Use(found[1], found[2], None if found[3] is None else (*found[3].split(),)))

@@ -115,6 +115,11 @@ def test_a_damaged_line_costs_only_itself(optimized):
     assert (changed(result), place.line) == ({"down"}, 2) and "like 1 more" in message
 
 
+def test_two_profiles_can_be_joined_as_they_are(optimized):
+    result = optimized(f"{HEADER}rel.ml: down\n{HEADER}rel.ml: leno\n", keep_order=True)
+    assert changed(result) == {"down", "leno"} and not result.report.warnings
+
+
 def test_a_query_that_only_calls_another_files_relation_has_a_direction(tmp_path):
     (tmp_path / "rel.ml").write_bytes(PROGRAM)
     (tmp_path / "p").write_text(HEADER + "main.ml: query of appendo (in in out)\n")
