@@ -21,6 +21,7 @@ _REFUSED = {
     "-w": "it would never end",
     "--watch": "it would never end",
     "--build-dir": "the copies are built in their own _build",
+    "--auto-promote": "a test that a level breaks would pass from its second run on",
 }
 _BUILDING = ("build", "test", "runtest", "exec")
 
@@ -47,14 +48,17 @@ class Command:
 
     def moved(self, words: Sequence[str], copy: Path) -> list[str]:
         """`words` for a copy of the project: paths into it lead to the copy, and others stay."""
+        here = copy / self.here.relative_to(self.root)
 
         def path(word: str) -> str:
             if not (word.startswith(("/", "..")) and os.path.lexists(Path(word).parent)):
                 return word
             target = Path(os.path.realpath(Path(word).parent), Path(word).name)
             target = Path(os.path.normpath(target))
-            if target.is_relative_to(self.root):
-                return str(copy / target.relative_to(self.root)) if word[0] == "/" else word
+            for it in target, Path(os.path.realpath(word)):
+                if it.is_relative_to(self.root):
+                    copied = str(copy / it.relative_to(self.root))
+                    return word if os.path.normpath(here / word) == copied else copied
             return str(target) if word[0] != "/" and os.path.lexists(target) else word
 
         parts = [it.partition("=") if it[:1] == "-" else ("", "", it) for it in words]

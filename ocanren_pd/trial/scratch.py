@@ -48,8 +48,9 @@ class Scratch:
         self._here = self.project / command.here.relative_to(command.root)
         self._called = folder / "called"
         self._input = process.Input(folder / "input")
+        programs = command.moved(os.get_exec_path(), self.project)
         self._env = {name: it for name, it in os.environ.items() if name not in _MISLEADING} | {
-            "PATH": f"{folder / 'bin'}{os.pathsep}{os.environ.get('PATH', os.defpath)}",
+            "PATH": os.pathsep.join([str(folder / "bin"), *programs]),
             "PWD": str(self._here),
             "TMPDIR": str(folder / "tmp"),
             "DUNE_CACHE": "disabled",  # it would supply the compiled code and the tests' results
@@ -64,10 +65,10 @@ class Scratch:
 
     def take_sources(self) -> tuple[bool, bool]:
         """Copy the project once, so that an edit during the trial changes nothing. Returns whether
-        it had been set up by `init`, and whether rewritten in place; the copy is neither."""
+        it had been set up by `init`, and whether rewritten in place. The set-up stays for now,
+        because the next one keeps the user's flags in it."""
         copy_project(self._command.root, self._pristine)
         undoing = undo(self._adopted(self._pristine))
-        apply(undoing)
         rewritten = finding.affected([], folders=[str(self._pristine)])[0]
         for file in rewritten:
             Path(file).write_bytes(restore_file(file, force=True))
@@ -79,9 +80,10 @@ class Scratch:
             shutil.rmtree(it, ignore_errors=True)
         self._reports.mkdir()
         shutil.copytree(self._pristine, self.project, symlinks=True)
-        if level is None:
-            return []
         root = self._adopted(self.project)
+        if level is None:
+            apply(undo(root))
+            return []
         file = None if profile is None else root / "ocanren-pd-try.profile"
         if file and profile is not None:
             file.write_bytes(profile)

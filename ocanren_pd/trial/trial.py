@@ -112,8 +112,11 @@ class _Trial:
             if self._scratch.build(self._build_limit).status:
                 continue
             self._say("profile: running")
-            if not self._run(self._first_limit, record=True).stopped and (uses := self._recorded()):
+            if self._run(self._first_limit, record=True).stopped:
+                continue
+            if uses := self._recorded():
                 return profile.written(uses)
+            self._nothing_ran()
         self._note("No run could be recorded, so there is no profile.")
         return None
 

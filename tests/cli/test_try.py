@@ -1,6 +1,7 @@
 """`ocanren-pd try` on real projects, with dune."""
 
 import json
+import os
 import shlex
 import shutil
 import signal
@@ -162,9 +163,26 @@ def test_a_level_that_does_not_build(tried):
     assert done.status == 1 and b"does not build" in done.out and b"ocanren_pd/dune" in done.out
 
 
-def test_a_command_that_fails_before_any_relation_runs(tried):
-    done = tried("--build", "true", "--level", "keep-order", "false")
+@pytest.mark.parametrize("flags", [[], ["--save-profile", "hot"]])
+def test_a_command_that_fails_before_any_relation_runs(tried, flags):
+    done = tried("--build", "true", "--level", "keep-order", *flags, "false")
     assert done.status == 2 and "before any relation runs" in done.err
+
+
+def test_a_program_on_the_path_is_the_copys(project, tried, env):
+    script(project, 'touch "$(dirname "$0")/ran"; echo done')
+    env["PATH"] = f"{project}{os.pathsep}{env['PATH']}"
+    assert tried("--level", "readable", "--build", "true", "run.sh").status == 0
+
+
+def test_a_level_has_the_flags_that_init_would_keep(project, tried, env):
+    ocanren_pd("init", "--native", cwd=project, env=env).unwrap()
+    dune = project / "src" / "dune"
+    dune.write_text(dune.read_text().replace("--view", "--skip patho --view"))
+    done = tried(
+        "--level", "readable", "--build", "true", script(project, "grep -o 'pp .*' */dune")
+    )
+    assert b"pp --skip patho --view main" in done.out
 
 
 def test_earlier_optimizing_is_no_part_of_the_original(project, tried, env):

@@ -67,7 +67,16 @@ def test_paths_into_the_project_lead_to_the_copy_and_others_stay(project):
     assert moved == ["/copy/a.exe", "--out=/copy/src/new", words[2], str(data), "/usr", "a/b"]
 
 
+def test_a_roundabout_way_into_the_project_leads_to_the_copy_too(project):
+    (link := project.parent / "link").symlink_to(project)
+    words = [str(link), f"--root={link}", "../link/src", f"../../{project.parent.name}/project"]
+    moved = understood(["true"], None).moved(words, Path("/copy"))
+    assert moved == ["/copy", "--root=/copy", "/copy/src", "/copy"]
+
+
 def test_what_cannot_be_tried_is_an_error(project, monkeypatch):
+    with pytest.raises(Error, match="leave out dune's --auto-promote"):
+        understood(["dune", "test", "--auto-promote"], None)
     with pytest.raises(Error, match="leave out dune's -w"):
         understood(["dune", "test", "-w"], None)
     os.chdir(project.parent)
