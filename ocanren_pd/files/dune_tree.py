@@ -116,6 +116,8 @@ class DuneTree:
     def is_built(self, folder: Path) -> bool:
         """Whether the folder above lets dune read stanzas in this one."""
         name, around = folder.name, self.stanzas(folder.parent)
+        if name.endswith(".t") and self.has(folder / "run.t"):  # a cram test's data
+            return False
         usual = not name.startswith((".", "_"))
         if not all(holds(it, name, usual) for it in named(around, "dirs") or [[":standard"]]):
             return False

@@ -146,6 +146,7 @@ def test_only_the_users_stanzas_with_relations_are_set_up(tmp_path):
         "tool/dune": "(executable (name tool) (libraries rel))", "tool/tool.ml": "let () = ()",
         "test/dune": "(test (name main) (libraries rel))", "test/main.ml": relations,
         "theirs/dune": USUAL, "theirs/main.ml": relations,
+        "cram.t/dune": USUAL, "cram.t/main.ml": relations, "cram.t/run.t": "",
     }  # fmt: skip
     planned = init(project(tmp_path, "(vendored_dirs theirs)\n" + USUAL, files))
     places = [(it.name, it.location.path, it.location.line) for it in planned.set_up]
