@@ -87,7 +87,10 @@ def understood(words: Sequence[str], build: Sequence[str] | None) -> Command:
     # Dune prints the output of parallel tests in the order in which they end.
     serial = ["-j", "1"] if is_dune and words[1] != "exec" and "-j" not in flags else []
     run = (*words[:2], *serial, *words[2:])
-    return Command(run, tuple(build or usual), root, here, words[1] if is_dune else None)
+    command = Command(run, tuple(build or usual), root, here, words[1] if is_dune else None)
+    if not (command.project / "dune-project").is_file():
+        raise Error(f"run try inside one of the projects of the workspace {root}")
+    return command
 
 
 def workspace_of(folder: Path) -> Path | None:

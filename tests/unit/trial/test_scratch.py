@@ -82,6 +82,9 @@ def test_what_cannot_be_tried_is_an_error(project, monkeypatch):
     os.chdir(project.parent)
     with pytest.raises(Error, match="there is no dune-project"):
         understood(["dune", "test"], None)
+    write(project.parent / "dune-workspace")
+    with pytest.raises(Error, match="run try inside one of"):
+        understood(["dune", "test"], None)
     monkeypatch.setenv("PATH", "/nowhere")
     with pytest.raises(Error, match="no dune on the PATH"):
         understood(["dune", "test"], None)
