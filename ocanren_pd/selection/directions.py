@@ -128,7 +128,8 @@ class _Orders:
         near = replace(near, typical=typical, only_typical=True, searches=typical)
         chosen = self._select(ordered, near) if typical else None
         result = chosen if chosen and chosen.strategy else candidate(ordered, "tidy")
-        return result and replace(result, gain=gain * (result.gain or 1) if gain >= _CLEAR_GAIN else None)
+        whole = gain * (result.gain or 1) if result and gain >= _CLEAR_GAIN else None
+        return result and replace(result, gain=whole)
 
     def _rescues(self, direction: Direction) -> bool:
         written = Termination(self._ordering.structure)
