@@ -18,7 +18,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
 from typing import NamedTuple
 
 from ..core.goals import (
@@ -97,7 +96,7 @@ class Plan:
 
 class _Procedure(NamedTuple):
     params: tuple[Var, ...]
-    clauses: list[list[Goal]]  # tests and calls
+    clauses: list[list[Goal]]  # tests, and then calls
     size: int
 
 
@@ -200,18 +199,16 @@ class Modes:
         last_use = {var: len(clause) for var in outputs}
         for index, goal in reversed(list(enumerate(clause))):
             last_use = dict.fromkeys(variables(terms_of(goal)), index) | last_use
+        if not frame.solve([it for it in clause if not isinstance(it, Call)]):
+            return None
         steps: list[Step | Invoke] = []
-        for is_call, run in groupby(enumerate(clause), lambda it: isinstance(it[1], Call)):
-            goals = list(run)
-            if not is_call and not frame.solve([goal for _, goal in goals]):
-                return None
-            for index, goal in goals:
-                if isinstance(goal, Call):
-                    live = set(frame.leaves([var for var, at in last_use.items() if at > index]))
-                    invoke, checks = self._invoke(caller, goal, frame, live)
-                    steps += [*frame.take_steps(), invoke]
-                    if not frame.solve(checks):
-                        return None
+        for index, goal in enumerate(clause):
+            if isinstance(goal, Call):
+                live = set(frame.leaves([var for var, at in last_use.items() if at > index]))
+                invoke, checks = self._invoke(caller, goal, frame, live)
+                steps += [*frame.take_steps(), invoke]
+                if not frame.solve(checks):
+                    return None
         return steps + [*frame.take_steps()]
 
     def _invoke(

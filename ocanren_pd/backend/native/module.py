@@ -12,7 +12,7 @@ from ...core.goals import Definition, Relation, calls, map_bodies
 from ...core.graphs import closure, components
 from ...passes.reorder import unifying_first
 from ...passes.tidy.merge import merge
-from ..ocaml.names import Names
+from ..ocaml.names import Names, string_literal
 from ..runtime import inlining, runtime
 from ..templates import macros
 from . import diving
@@ -108,8 +108,4 @@ class Module:
 
 def string(text: str) -> str:
     """An OCaml literal for bytes that are held as Latin-1."""
-    plain = (
-        it if it.isascii() and it.isprintable() and it not in '"\\' else f"\\{ord(it):03}"
-        for it in text
-    )
-    return f'"{"".join(plain)}"'
+    return string_literal(text.encode("latin-1"))

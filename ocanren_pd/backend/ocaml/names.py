@@ -43,3 +43,11 @@ class Names:
         if key not in self._names:
             self._names[key] = f"{pick(hint)}{self._separator}{len(self._names)}"
         return self._names[key]
+
+
+def string_literal(data: bytes) -> str:
+    def written(byte: int) -> str:
+        char = chr(byte)
+        return "\\" + char if char in '"\\' else char if " " <= char <= "~" else f"\\{byte:03}"
+
+    return '"' + "".join(map(written, data)) + '"'

@@ -29,7 +29,7 @@ from ...core.text import Level, Text, apply, identifier, list_of, tuple_of
 from ...frontend.prolog.functors import functor
 from ...frontend.prolog.syntax import CELL, COMMA, CURLY, EMPTY, Indicator
 from ...passes.lower import lower
-from ..ocaml.names import pick
+from ..ocaml.names import pick, string_literal
 from ..templates import macros
 from .emitter import Emitter
 
@@ -126,7 +126,9 @@ class _Spelling:
             chosen = f"{stem}_{self._numbers[stem]}"
         self._taken.add(chosen)
         args = [f"x{index + 1}" for index in range(arity)]
-        self.constructors[indicator] = _Constructor(chosen, _literal(name), args)
+        self.constructors[indicator] = _Constructor(
+            chosen, string_literal(name.encode("utf-8")), args
+        )
 
     def combinator(self, path: str) -> Text:
         self.used.add(path)
@@ -144,7 +146,10 @@ class _Spelling:
         if constructor := self.constructors.get(Indicator(name, len(args))):
             value = apply(Text(constructor.name), [tuple_of(args)] if args else [])
         else:
-            value = apply(Text("Other"), [tuple_of([Text(_literal(name)), list_of(args)])])
+            value = apply(
+                Text("Other"),
+                [tuple_of([Text(string_literal(name.encode("utf-8"))), list_of(args)])],
+            )
         return Text("!!" + value.within(Level.ATOM), Level.PREFIX)
 
     def foreign(self, code: Hashable, args: Sequence[Text]) -> Text:
@@ -159,11 +164,3 @@ def _stem(name: str) -> str:
     if name.removeprefix("-")[:1].isdigit():
         return f"Number_{words}"
     return words[0].upper() + words[1:] if words[:1].isalpha() else f"Atom_{words}".rstrip("_")
-
-
-def _literal(text: str) -> str:
-    def written(byte: int) -> str:
-        char = chr(byte)
-        return "\\" + char if char in '"\\' else char if " " <= char <= "~" else f"\\{byte:03}"
-
-    return '"' + "".join(map(written, text.encode("utf-8"))) + '"'

@@ -27,19 +27,19 @@ def project(tmp_path, monkeypatch):
 
 
 def test_nothing_written_to_the_copy_reaches_the_project_or_what_it_links_to(project):
-    outside, copy = write(project.parent / "shared" / "dune", b"theirs"), project.parent / "copy"
+    outside, copy = write(project.parent / "common" / "dune", b"theirs"), project.parent / "copy"
     for name in "_build/log", ".git/HEAD", "_opam/bin/ocaml":
         write(project / name)
-    (project / "shared").symlink_to("../shared")
+    (project / "common").symlink_to("../common")
     (project / "absolute.ml").symlink_to(project / "src" / "rel.ml")
     (project / "src" / "up").symlink_to(project.parent)
     os.mkfifo(project / "pipe")
     copy_project(project, copy)
-    assert sorted(os.listdir(copy)) == ["_opam", "absolute.ml", "dune-project", "shared", "src"]
+    assert sorted(os.listdir(copy)) == ["_opam", "absolute.ml", "dune-project", "common", "src"]
     assert os.listdir(copy / "src") == ["rel.ml"] and (copy / "_opam").is_symlink()
     assert (copy / "absolute.ml").resolve() == copy / "src" / "rel.ml"
-    assert (copy / "shared" / "dune").read_bytes() == b"theirs"
-    (copy / "shared" / "dune").write_bytes(b"changed")
+    assert (copy / "common" / "dune").read_bytes() == b"theirs"
+    (copy / "common" / "dune").write_bytes(b"changed")
     assert outside.read_bytes() == b"theirs"
 
 
