@@ -18,6 +18,7 @@ from ..core.terms import Compound, Con, Opaque, Symbol, Term, Var, variables
 
 WILDCARD = Opaque(Symbol("__"))
 _MAX_PATTERN = 24  # nodes; a larger term is built and unified, which takes less code
+_MAX_VISITED = 200
 
 
 class Born(NamedTuple):
@@ -71,6 +72,7 @@ class Frame:
     held: dict[Var, bool]  # whether each is ground
     names: dict[Var, Term] = field(default_factory=dict)  # the variables that only name a term
     steps: list[Step] = field(default_factory=list)
+    visited: int = 0  # nodes of patterns, which shared names can make exponentially many
 
     def take_steps(self) -> list[Step]:
         steps, self.steps = self.steps, []
@@ -184,6 +186,13 @@ class Frame:
         new: list[Var] = []
 
         def visit(part: Term, room: int) -> Term:
+            self.visited += 1
+            if self.visited > _MAX_VISITED and isinstance(part, Var) and part in self.names:
+                # From here on a name is matched once, and its other places are compared with that.
+                new.append(part)
+                self.held[part] = True
+                later.append((part, self.names.pop(part)))
+                return part
             part = self.walk(part)
             if isinstance(part, Con) and (part.ground or room > 0):
                 return (

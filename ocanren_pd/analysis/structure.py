@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..core.goals import Program, Relation, subgoals, terms_of
+from ..core.goals import Program, Relation, Unify, subgoals, terms_of
 from ..core.graphs import components, on_cycles, reaching
 from ..core.normal import Clause, Procedure, normalize
 from ..core.terms import Con, Term, Var, variables
-from ..core.unify import Unifier
+from ..core.unify import TooLarge, Unifier
 
 Field = tuple[str, int]
 
@@ -92,17 +92,22 @@ class Structure:
 
 def _rules(procedure: Procedure) -> Iterator[Rule]:
     for clause in procedure.clauses:
-        if rule := _rule(procedure, clause):
+        try:
+            rule = _rule(procedure, clause, clause.unifications)
+        except TooLarge:  # left unsolved, a rule only says less
+            rule = _rule(procedure, clause, ())
+        if rule:
             yield rule
 
 
-def _rule(procedure: Procedure, clause: Clause) -> Rule | None:
+def _rule(procedure: Procedure, clause: Clause, solved: Sequence[Unify]) -> Rule | None:
     unifier = Unifier()
-    if not all(unifier.unify(it.left, it.right) for it in clause.unifications):
+    if not all(unifier.unify(it.left, it.right) for it in solved):
         return None
-    body = [(call.relation, tuple(map(unifier.resolve, call.args))) for call in clause.calls]
-    unequal = [(unifier.resolve(it.left), unifier.resolve(it.right)) for it in clause.disequalities]
-    return Rule(tuple(map(unifier.resolve, procedure.params)), tuple(body), tuple(unequal), clause)
+    resolve = unifier.resolve if solved else lambda term: term
+    body = [(call.relation, tuple(map(resolve, call.args))) for call in clause.calls]
+    unequal = [(resolve(it.left), resolve(it.right)) for it in clause.disequalities]
+    return Rule(tuple(map(resolve, procedure.params)), tuple(body), tuple(unequal), clause)
 
 
 def _of_two_arities(program: Program) -> set[str]:

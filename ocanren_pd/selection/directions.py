@@ -88,7 +88,8 @@ def _directed(original: Version, around: Surroundings, select: Select) -> list[D
         unbound = tuple(it for it in used if it in mode.unbound)
         if (ground or unbound or not given) and (result := orders.best(ground)):
             found.append(Directed(tuple(given.values()), ground, unbound, result))
-    return sorted(found, key=lambda it: -len(it.ground) - len(it.unbound))
+    tested = [it for it in found if it.ground or it.unbound]
+    return sorted(tested, key=lambda it: -len(it.ground) - len(it.unbound)) or found[:1]
 
 
 def _unwrapped(version: Version) -> Goal:

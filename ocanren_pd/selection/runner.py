@@ -48,9 +48,10 @@ class Runner:
             program, versions = reorder(self._analysis, [direction])
             self._ordered[direction] = self._written
             if versions[direction] is not _ENTRY:
-                program = simplify_all(program)
-                program, entry = self._target.lower(program, program[versions[direction]])
-                self._ordered[direction] = Interpreter({**program, _ENTRY: entry}, lenient=True)
+                with suppress(TooLarge):
+                    program = simplify_all(program)
+                    program, entry = self._target.lower(program, program[versions[direction]])
+                    self._ordered[direction] = Interpreter({**program, _ENTRY: entry}, lenient=True)
         return self._ordered[direction]
 
     def is_function(self) -> bool:
@@ -65,10 +66,8 @@ class Runner:
     @cached_property
     def _analysis(self) -> Termination | None:
         program = reachable(self._program, [_ENTRY])
-        if not impure_relations(program):
-            with suppress(TooLarge):
-                structure = Structure(program)
-                if self._target.reorders:
-                    return Ordering(structure, bold=True, hasty=True)
-                return Termination(structure)
-        return None
+        if impure_relations(program):
+            return None
+        if self._target.reorders:
+            return Ordering(Structure(program), bold=True, hasty=True)
+        return Termination(Structure(program))

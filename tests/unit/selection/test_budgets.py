@@ -199,3 +199,12 @@ def _table(rows):
     y = Var("y")
     facts = [Conj((Unify(X, logic_nat(n % 3)), Unify(y, logic_nat(n % 2)))) for n in range(rows)]
     return Definition((X, y), Disj(tuple(facts)))
+
+
+def test_a_term_that_is_exponential_as_a_tree_is_compiled_unsolved():
+    doublings = " ".join(f"(a{n + 1} === pair a{n} a{n})" for n in range(16))
+    names = " ".join(f"a{n}" for n in range(17))
+    text = f"""{PRELUDE}let rec r x n =
+  conde [ n === Nat.zero; fresh (m {names}) (n === Nat.succ m) {doublings}
+    (x === a16) (r x m) (r x m) ]"""
+    assert specialized(text, native=True)[1]["r"].native == "whole"
