@@ -79,8 +79,8 @@ class OcamlUnit:
         def those(mode: str, letter: str) -> set[Var]:
             return {var for var, it in zip(params, mode, strict=True) if it == letter}
 
-        asked = self.modes.get(entry) or [OUT * len(params)]
-        return [Mode(those(it, IN), those(it, OUT)) for it in asked]
+        asked = [Mode(those(it, IN), those(it, OUT)) for it in self.modes.get(entry, ())]
+        return asked or [Mode((), params, is_guess=True)]
 
     def accept(self, entry: Entry, original: Version, result: Version) -> None:
         if name := taken_for_term(original, result):

@@ -28,6 +28,7 @@ class Mode(NamedTuple):
 
     ground: Container[Var]
     unbound: Container[Var]
+    is_guess: bool = False  # so only an order that ends a search is worth a version
 
 
 @dataclass(frozen=True, slots=True)

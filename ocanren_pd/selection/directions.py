@@ -86,7 +86,8 @@ def _directed(original: Version, around: Surroundings, select: Select) -> list[D
     for mode in around.modes:
         ground = tuple(it for it in used if it in given or it in mode.ground)
         unbound = tuple(it for it in used if it in mode.unbound)
-        if (ground or unbound or not given) and (result := orders.best(ground)):
+        is_tested = ground or unbound or not given
+        if is_tested and (result := orders.best(ground, mode.is_guess)):
             found.append(Directed(tuple(given.values()), ground, unbound, result))
     tested = [it for it in found if it.ground or it.unbound]
     return sorted(tested, key=lambda it: -len(it.ground) - len(it.unbound)) or found[:1]
@@ -107,7 +108,7 @@ class _Orders:
         program = {**original.program, self._root: original.entry}
         self._ordering = Ordering(Structure(reachable(program, [self._root])))
 
-    def best(self, ground: Sequence[Var]) -> Candidate | None:
+    def best(self, ground: Sequence[Var], must_end: bool) -> Candidate | None:
         """The version for when `ground` are and the others unknown, if its order is the better."""
         params = self._original.entry.params
         direction = Direction(
@@ -121,7 +122,7 @@ class _Orders:
         typical = self._samples(ordered, ground) if ground else [params]
         judge = Judge(written, typical, None)
         gain = (judge.gain(ordered) or 0) if typical else 1
-        is_better = gain >= _CLEAR_GAIN or judge.is_ended_by(ordered)
+        is_better = (gain >= _CLEAR_GAIN and not must_end) or judge.is_ended_by(ordered)
         if not (is_better or (gain and self._rescues(direction))):
             return None
         # A call by name might run another order than the one that was proved to finish.
