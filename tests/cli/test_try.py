@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import time
+from functools import partial
 
 import pytest
 
@@ -131,7 +132,8 @@ def test_ctrl_c_leaves_nothing_behind(project, env, tmp_path):
     started = tmp_path / "started"
     words = [COMMAND, "try", "--build", "true", script(project, f"touch '{started}'; sleep 60")]
     quiet = {"stdin": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(words, cwd=project, env=env, **quiet) as running:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen(words, cwd=project, env=env, preexec_fn=heed, **quiet) as running:
         while not started.exists() and running.poll() is None:
             time.sleep(0.05)
         running.send_signal(signal.SIGINT)
