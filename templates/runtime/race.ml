@@ -151,7 +151,7 @@ let doubted diver excess work =
 (* A search that takes its arguments apart is likely to end, so the fair one gets less. *)
 let pace_of t diver =
   if t.stalled then slow_pace
-  else if Diver.guesses diver > 0 || not t.fair_is_idle then pace
+  else if Diver.guesses diver > 0 || Diver.excess diver > 1 || not t.fair_is_idle then pace
   else if Diver.is_against_the_grain diver then slow_pace
   else slow_pace / 2
 
