@@ -35,7 +35,7 @@ def test_nothing_written_to_the_copy_reaches_the_project_or_what_it_links_to(pro
     (project / "src" / "up").symlink_to(project.parent)
     os.mkfifo(project / "pipe")
     copy_project(project, copy)
-    assert sorted(os.listdir(copy)) == ["_opam", "absolute.ml", "dune-project", "common", "src"]
+    assert sorted(os.listdir(copy)) == ["_opam", "absolute.ml", "common", "dune-project", "src"]
     assert os.listdir(copy / "src") == ["rel.ml"] and (copy / "_opam").is_symlink()
     assert (copy / "absolute.ml").resolve() == copy / "src" / "rel.ml"
     assert (copy / "common" / "dune").read_bytes() == b"theirs"
