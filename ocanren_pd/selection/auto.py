@@ -77,9 +77,7 @@ def choose(kept: Candidate, around: Surroundings, target: Target) -> Candidate:
     original = Version(before, kept.entry)
     # The most specialized version wastes the least search on its way to an answer.
     source = None if around.only_typical else runnable(options[-1]) if options else original
-    judge = Judge(
-        original, around.typical, source, target, around.searches, allowance.sampling
-    )
+    judge = Judge(original, around.typical, source, target, around.searches, allowance.sampling)
     gain = judge.gain(Version({**before, **improved}, kept.entry)) if improved else 1.0
     best = replace(kept, reason=no_gain, gain=gain)
     for option in options:

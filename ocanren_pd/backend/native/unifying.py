@@ -2,7 +2,8 @@
 
 A variable is *unborn* until the code needs it. Matching then just holds the part of a term that it
 would be bound to. Exact code still does all that OCanren's numbers and printing depend on: it
-joins such a variable with a part that is unbound, and makes it before it goes into another term.
+joins such a variable with a part that is unbound, and makes it before it goes into another term or
+meets what may be a wildcard.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from ...analysis.storing import may_be_wildcard
 from ...core.goals import Diseq, Goal, Unify
 from ...core.terms import Con, Term, Var, variables
 from ..ocaml.names import Names
@@ -95,7 +97,7 @@ class Unifying:
         """False if it always fails."""
         syntax = self.syntax
         if isinstance(goal, Diseq):
-            sides = [self.term(it, frame, steps, stored=False) for it in (goal.left, goal.right)]
+            sides = self._sides(goal.left, goal.right, frame, steps)
             steps.append(self._attempt(syntax.diseq(*sides, not self.exact)))
             return True
         pairs, last = _equations(goal.left, goal.right), None
@@ -108,6 +110,13 @@ class Unifying:
             last = self._equation(left, right, frame, steps)
         steps.append(self._attempt(syntax.finished(last)))
         return True
+
+    def _sides(self, left: Term, right: Term, frame: Frame, steps: list[Step]) -> list[str]:
+        """For the runtime to compare."""
+        return [
+            self.term(term, frame, steps, self.exact and may_be_wildcard(other, self.indices))
+            for term, other in ((left, right), (right, left))
+        ]
 
     def _attempt(self, state: str) -> Step:
         return lambda then: self.syntax.attempt(state, then)
@@ -127,6 +136,8 @@ class Unifying:
             steps.append(self.let(self.name(left), value))
             self._hold(left, frame)
             return None
+        if isinstance(right, Var) and not _is_new(right, frame):
+            return str(self.syntax.unify(*self._sides(left, right, frame, steps)))
         return self._against(self.term(left, frame, steps, stored=False), right, frame, steps)
 
     def _hold(self, var: Var, frame: Frame) -> None:
@@ -148,7 +159,7 @@ class Unifying:
         if isinstance(term, Con) and not term.args and is_immediate(term.symbol):
             return str(syntax.unify_int(value, self._layout.constant(term)))
         if not isinstance(term, Con) or term.ground or term.size > _MAX_PATTERN:
-            return str(syntax.unify(value, self.term(term, frame, steps, stored=False)))
+            return str(syntax.unify(value, self.term(term, frame, steps, stored=self.exact)))
         steps.append(self._match(value, term, frame))
         return None
 

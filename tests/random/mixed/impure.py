@@ -15,6 +15,7 @@ class Impure(Goals):
         "constraint": ("structural", 3),
         "commitment": ("commit", 2),
         "knot": ("unchecked", 0.5),
+        "loose": ("loose_wc", 5),
     }
 
     def noisy(self, scope: Scope) -> str:
@@ -29,6 +30,13 @@ class Impure(Goals):
                 f'(defer (incr counter; if !counter mod 7 = 0 then failwith "seven"; {goal}))': 0.5,
             }
         )
+
+    def loose(self, scope: Scope) -> str:
+        """A wildcard goes wherever a term may, often after it is put into a variable's value."""
+        w, v = self.name("w"), self.name("v")
+        inner = scope.deeper().plus(terms=[w, w, v, v]).guard()
+        goals = [f"({v} === !!(S {w}))"] * self.chance(0.7) + self.several(inner)
+        return f"(wc (fun {w} -> {self.declared([v], goals)}))"
 
     def hooked(self, scope: Scope) -> str:
         """The hook is set last, so it may lead back here, through either file."""

@@ -9,7 +9,10 @@ T = TypeVar("T")
 
 # Each program has a random few. With none of the impure ones, all its relations are pure.
 PURE = ["std", "wc", "plain", "higher", "local", "shadow", "fold", "functor"]
-IMPURE = ["effect", "ref", "foreign", "debug_var", "structural", "commit", "tabling", "unchecked"]
+IMPURE = [
+    *("effect", "ref", "foreign", "debug_var", "structural", "commit", "tabling", "unchecked"),
+    "loose_wc",
+]
 
 
 @dataclass(frozen=True, slots=True)

@@ -110,16 +110,18 @@ def test_a_branch_commits_if_it_excludes_the_later_ones(branches, mode, commits)
 @pytest.mark.parametrize(
     ("body", "stored"),
     [
-        ("x === y; fresh z (x === some z); x =/= y", ""),
+        ("fresh (a b) (x === some a) (y === b) (y =/= a); failure", ""),
+        ("x === y; failure", "x y"),
+        ("x =/= y; failure", "x y"),
         ("x === some y; failure", "y"),
         ("x =/= pair x y; failure", "x y"),
-        ("appendo x y y; failure", ""),
-        ("appendo (!<x) y y; failure", "x"),
+        ("appendo x y y; failure", "y"),
+        ("appendo (!<x) y y; failure", "x y"),
         ("wrapo x y; failure", "x"),
         ("x === some y; defer (r y x)", "x y"),
     ],
 )
-def test_a_parameter_is_stored_if_it_may_go_into_a_term(body, stored):
+def test_a_parameter_is_stored_if_it_may_go_into_a_term_or_meet_a_wildcard(body, stored):
     wrap = "let wrapo a b = conde [ b === some a; b === none () ]"
     program, relations = translated(f"{LISTS}{wrap}\nlet rec r x y = conde [ {body} ]")
     found = stored_parameters(program)
