@@ -220,7 +220,8 @@ def _redefinition(into: Structure) -> None:
     if role == "call_fresh" and args and "Fresh" not in into.exports:
         # `fresh` expands to whatever `Fresh.one` is at its place.
         value.name = "one"
-        into.add(f"module Fresh = struct include OCanren.Fresh let one {args[0]} = {body} end")
+        own = f"let own {args[0]} = {body}"  # before the `include`, which hides `succ` and others
+        into.add(f"module Fresh = struct {own} include OCanren.Fresh let one = own end")
         into.export({"Fresh": Module({**library.OCANREN.members["Fresh"].members, "one": value})})
         return
     name = f"( {value.name} )" if is_operator(value.name) else value.name
