@@ -6,6 +6,7 @@ import hashlib
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from ..backend import templates
@@ -20,6 +21,7 @@ from .survey import Survey
 from .view import View
 
 
+@cache
 def optimizer_digest() -> str:
     """Of its own files, because its version number does not change between commits."""
     digest, package = hashlib.sha256(), Path(__file__).resolve().parent.parent

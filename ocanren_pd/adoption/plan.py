@@ -15,7 +15,7 @@ from ..files.dune_tree import BOM, DuneTree, absolute
 from ..files.sexp import Unknowable
 from . import stanzas
 from .layout import FOLDER, HEADER
-from .planner import Outcome, Planner
+from .planner import Decision, Planner
 from .survey import Survey
 
 
@@ -30,8 +30,8 @@ class Change(NamedTuple):
 @dataclass(slots=True)
 class Plan:
     changes: list[Change] = field(default_factory=list)
-    set_up: list[Outcome] = field(default_factory=list)
-    left_alone: list[Outcome] = field(default_factory=list)
+    set_up: list[Decision] = field(default_factory=list)
+    left_alone: list[Decision] = field(default_factory=list)
 
 
 def plan(root: Path, level: Level, profile: Path | None = None) -> Plan:
@@ -46,8 +46,8 @@ def plan(root: Path, level: Level, profile: Path | None = None) -> Plan:
     planner = Planner(undone, today, level, profile and absolute(root / profile))
     return Plan(
         _changes({**texts, **planner.texts()}),
-        [it for it in planner.outcomes if not it.reason],
-        [it for it in planner.outcomes if it.reason],
+        [it for it in planner.decisions if not it.reason],
+        [it for it in planner.decisions if it.reason],
     )
 
 

@@ -23,7 +23,7 @@ from .survey import Survey
 from .wrapping import Unsuitable, Ways
 
 
-class Outcome(NamedTuple):
+class Decision(NamedTuple):
     """For a stanza with relations, or for a `dune` file that we cannot read."""
 
     name: str  # such as "library geo"
@@ -47,7 +47,7 @@ class _Candidate(NamedTuple):
 class Planner:
     def __init__(self, survey: Survey, today: Survey, level: Level, profile: Path | None) -> None:
         """`survey` is of the project as it would be with no set-up, and `today` of it as it is."""
-        self.outcomes: list[Outcome] = []
+        self.decisions: list[Decision] = []
         self._survey, self._tree, self._root = survey, survey.tree, survey.root
         self._level, self._profile = level, profile
         self._members: dict[Path, list[Member]] = {}  # by project
@@ -78,7 +78,7 @@ class Planner:
                 yield _Candidate(text, stanza, self._tree.project(folder)[-1], added)
         if problem := self._tree.problems.get(folder):
             file = Location(os.path.relpath(folder / "dune", self._root))
-            self.outcomes.append(Outcome("dune file", file, f"we cannot read it: {problem}"))
+            self.decisions.append(Decision("dune file", file, f"we cannot read it: {problem}"))
 
     def _consider(self, it: _Candidate) -> None:
         file, start, _ = place(it.text)
@@ -97,11 +97,11 @@ class Planner:
             if stanzas.undone(edited(whole, edits)) != whole:
                 raise Unsuitable("the change could not be undone to the byte")
         except Unsuitable as reason:
-            self.outcomes.append(Outcome(f"{it.text[0]} {name}", at, str(reason)))
+            self.decisions.append(Decision(f"{it.text[0]} {name}", at, str(reason)))
             return
         self._edits.setdefault(file, []).extend(edits)
         self._members.setdefault(it.project, []).append(member)
-        self.outcomes.append(Outcome(f"{it.text[0]} {name}", at))
+        self.decisions.append(Decision(f"{it.text[0]} {name}", at))
 
     def _check_text(self, it: _Candidate) -> None:
         """That we may write where we have to."""

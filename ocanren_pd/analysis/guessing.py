@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from ..core.goals import Relation
 from ..core.terms import Con, Term, variables
-from .knowledge import GROUND, UNKNOWN, Direction
+from .knowledge import Direction
 from .structure import Rule, Structure
 from .termination import Termination
 
@@ -35,11 +35,10 @@ def consumed(structure: Structure, relation: Relation, rule: Rule) -> list[int] 
 def sufficient(termination: Termination, relation: Relation) -> list[int]:
     """The arguments of which any one, if it is ground, makes a recursive relation finish."""
     places = range(len(termination.structure.procedures[relation].params))
-    alone = ["".join(GROUND if it == at else UNKNOWN for it in places) for at in places]
-    recursive = relation in termination.structure.recursive
-    return [
-        at for at in places if recursive and termination.finishes(Direction(relation, alone[at]))
-    ]
+    if relation not in termination.structure.recursive:
+        return []
+    alone = {at: Direction.of(relation, (it == at for it in places)) for at in places}
+    return [at for at, direction in alone.items() if termination.finishes(direction)]
 
 
 def changing(structure: Structure, relation: Relation) -> list[int]:

@@ -29,6 +29,11 @@ class Direction(NamedTuple):
     relation: Relation
     known: str
 
+    @staticmethod
+    def of(relation: Relation, ground: Iterable[bool]) -> Direction:
+        """In which the other arguments are unknown."""
+        return Direction(relation, "".join(GROUND if it else UNKNOWN for it in ground))
+
 
 class Shape(NamedTuple):
     """The variables of a term, and those of its spine. A set of variables is a number's bits."""

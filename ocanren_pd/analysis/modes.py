@@ -36,7 +36,7 @@ from ..core.normal import flatten
 from ..core.terms import Con, Term, Var, variables
 from .callgraph import call_graph
 from .exclusion import commits
-from .knowledge import GROUND, UNKNOWN, Direction
+from .knowledge import Direction
 from .matching import Frame, Step, is_pure
 from .structure import Structure
 from .termination import Termination
@@ -56,9 +56,7 @@ class Moded(NamedTuple):
 
     @property
     def direction(self) -> Direction:
-        return Direction(
-            self.relation, "".join(GROUND if it == IN else UNKNOWN for it in self.mode)
-        )
+        return Direction.of(self.relation, (it == IN for it in self.mode))
 
     def __str__(self) -> str:
         return " ".join([self.relation.name, *[_WORDS[letter] for letter in self.mode]])

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ..analysis.knowledge import GROUND
 from ..analysis.modes import IN, OUT, Moded
-from ..backend.native.diving import Directed, Root, likely_modes
+from ..backend.native.diving import DivePlan, Root, likely_modes
 from ..backend.native.program import Translator
 from ..core.goals import Definition, Relation
 from ..core.recursion import deep
@@ -57,12 +57,12 @@ def _lines(entry: Entry, translator: Translator, asked: Sequence[str]) -> Iterat
     translator.program[relation] = Definition((*values, *params), definition.body)
     for mode in asked or likely_modes(len(params)):
         moded, whole = Moded(relation, mode), Moded(relation, IN * len(values) + mode)
-        directed = Directed(translator.program, [Root(relation, (whole.mode,))])
-        if not (version := directed.versions.get(whole)):
+        planned = DivePlan(translator.program, [Root(relation, (whole.mode,))])
+        if not (version := planned.versions.get(whole)):
             yield f"{moded}: not analysed: it has too many results"
             continue
-        plan = directed.modes.plans[version]
-        after = directed.ordering.knowledge.exit(whole.direction)[len(values) :]
+        plan = planned.modes.plans[version]
+        after = planned.ordering.knowledge.exit(whole.direction)[len(values) :]
         results = [
             (it.name, at)
             for it, at, letter in zip(params, after, mode, strict=True)
@@ -72,9 +72,9 @@ def _lines(entry: Entry, translator: Translator, asked: Sequence[str]) -> Iterat
         unknown = [name for name, it in results if it != GROUND]
         facts = [
             "a function" if plan.function else "a search",
-            "finite" if directed.ordering.finishes(whole.direction) else "not proved finite",
+            "finite" if planned.ordering.finishes(whole.direction) else "not proved finite",
             *([f"ground: {', '.join(ground)}"] if ground else []),
             *([f"may hold variables: {', '.join(unknown)}"] if unknown else []),
         ]
         yield f"{moded}: {'; '.join(facts)}"
-        yield from (f"  {it}" for it in describe_order(directed.ordering, whole.direction))
+        yield from (f"  {it}" for it in describe_order(planned.ordering, whole.direction))

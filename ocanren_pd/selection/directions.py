@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 from .. import reasons as why
 from ..analysis.callgraph import impure_relations, reachable, suspends
-from ..analysis.knowledge import GROUND, UNKNOWN, Direction
+from ..analysis.knowledge import Direction
 from ..analysis.ordering import Ordering
 from ..analysis.structure import Structure
 from ..analysis.termination import Termination
@@ -42,14 +43,15 @@ from .judge import Judge
 _CLEAR_GAIN = 1.2
 _SURE_GAIN = 10  # that specializing the written order is not tried against
 _SAMPLES = 3
+_ROOT = Relation("goal")
 
 Select = Callable[[Version, Surroundings], Candidate]
 
 
 def with_directions(original: Version, around: Surroundings, select: Select) -> Candidate:
     """`select` gives what is best for a version, in the order that this has."""
-    root, found = Relation("goal"), list[Directed]()
-    if root not in impure_relations({**original.program, root: original.entry}):
+    found = list[Directed]()
+    if _ROOT not in impure_relations(_rooted(original)):
         with suppress(TooLarge):
             found = _directed(original, around, select)
     if found and not (found[0].ground or found[0].unbound):
@@ -66,6 +68,11 @@ def with_directions(original: Version, around: Surroundings, select: Select) -> 
     return replace(fallback, directed=tuple(found), reason=reason, size_after=size)
 
 
+def _rooted(version: Version) -> Program:
+    """With the entry as one more relation."""
+    return reachable({**version.program, _ROOT: version.entry}, [_ROOT])
+
+
 def _words(directed: Directed, params: Sequence[Var]) -> str:
     if not directed.unbound:
         return "ground data"
@@ -80,8 +87,8 @@ def _directed(original: Version, around: Surroundings, select: Select) -> list[D
     given = {var: it for var, it in zip(opened.params, args, strict=True) if it is not var}
     version = Version(program, Definition((*given, *entry.params), opened.body))
     orders, found = _Orders(version, around, select), []
-    root = Relation("goal")  # the test would raise on a function, which only a term cannot be
-    terms = unified_parameters({**program, root: version.entry}, root)
+    # The test would raise on a function, which only a term cannot be.
+    terms = unified_parameters(orders.program, _ROOT)
     used = [it for it in version.entry.params if it in terms]
     for mode in around.modes:
         ground = tuple(it for it in used if it in given or it in mode.ground)
@@ -104,21 +111,21 @@ def _unwrapped(version: Version) -> Goal:
 class _Orders:
     def __init__(self, original: Version, around: Surroundings, select: Select) -> None:
         self._original, self._around, self._select = original, around, select
-        self._root = Relation("goal")
-        program = {**original.program, self._root: original.entry}
-        self._ordering = Ordering(Structure(reachable(program, [self._root])))
+        self.program = _rooted(original)
+
+    @cached_property
+    def _ordering(self) -> Ordering:
+        return Ordering(Structure(self.program))
 
     def best(self, ground: Sequence[Var], must_end: bool) -> Candidate | None:
         """The version for when `ground` are and the others unknown, if its order is the better."""
         params = self._original.entry.params
-        direction = Direction(
-            self._root, "".join(GROUND if it in ground else UNKNOWN for it in params)
-        )
-        program, versions = reorder(self._ordering, [direction], written=[self._root])
-        if versions[direction] is self._root:
+        direction = Direction.of(_ROOT, (it in ground for it in params))
+        program, versions = reorder(self._ordering, [direction], written=[_ROOT])
+        if versions[direction] is _ROOT:
             return None
         program = simplify_all(program)
-        ordered, written = (self._runnable(program, it) for it in (versions[direction], self._root))
+        ordered, written = (self._runnable(program, it) for it in (versions[direction], _ROOT))
         typical = self._samples(ordered, ground) if ground else [params]
         judge = Judge(written, typical, None)
         gain = (judge.gain(ordered) or 0) if typical else 1

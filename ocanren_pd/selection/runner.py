@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from ..analysis.callgraph import impure_relations, reachable
-from ..analysis.knowledge import GROUND, UNKNOWN, Direction
+from ..analysis.knowledge import Direction
 from ..analysis.ordering import Ordering
 from ..analysis.structure import Structure
 from ..analysis.termination import Termination
@@ -28,7 +28,7 @@ def query(sample: Sample) -> Definition:
 
 
 def direction_of(sample: Sample) -> Direction:
-    return Direction(_ENTRY, "".join(GROUND if it.ground else UNKNOWN for it in sample))
+    return Direction.of(_ENTRY, (it.ground for it in sample))
 
 
 class Runner:
@@ -56,9 +56,10 @@ class Runner:
 
     def is_function(self) -> bool:
         """Whether the back end needs no search to get the last argument from the others."""
-        known = "".join(GROUND for _ in self._program[_ENTRY].params[1:]) + UNKNOWN
-        analysis = self._analysis if len(known) > 1 else None
-        return isinstance(analysis, Ordering) and analysis.is_determinate(Direction(_ENTRY, known))
+        inputs = [True] * (len(self._program[_ENTRY].params) - 1)
+        analysis = self._analysis if inputs else None
+        forward = Direction.of(_ENTRY, [*inputs, False])
+        return isinstance(analysis, Ordering) and analysis.is_determinate(forward)
 
     def is_finite(self, sample: Sample) -> bool:
         return bool(self._analysis and self._analysis.finishes_after(Call(_ENTRY, sample), ()))

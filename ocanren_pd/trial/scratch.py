@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..adoption.plan import apply, plan, undo
-from ..adoption.planner import Outcome
+from ..adoption.planner import Decision
 from ..driver.api import restore_file
 from ..driver.level import Level
 from ..errors import Error
@@ -74,7 +74,7 @@ class Scratch:
             Path(file).write_bytes(restore_file(file, force=True))
         return bool(undoing.changes), bool(rewritten)
 
-    def lay_out(self, level: Level | None, profile: bytes | None) -> list[Outcome]:
+    def lay_out(self, level: Level | None, profile: bytes | None) -> list[Decision]:
         """A new copy, as `init` leaves it. Returns the stanzas that `init` leaves alone."""
         for it in self.project, self._reports:
             shutil.rmtree(it, ignore_errors=True)

@@ -49,7 +49,7 @@ def likely_modes(arity: int) -> list[str]:
     return list(dict.fromkeys([*ways, *partly_known, *others]))
 
 
-class Directed:
+class DivePlan:
     """What is decided for some roots, before any code is written."""
 
     def __init__(self, program: Program, roots: Sequence[Root]) -> None:
@@ -88,9 +88,9 @@ def functions(
     program: Program, roots: Sequence[Root], layout: Layout, names: Naming
 ) -> Iterator[list[Function]]:
     """In groups that call each other. The function that starts a root has it as its key."""
-    directed, syntax = Directed(program, roots), macros("depth_first.ml.j2")
-    structure, plans = directed.structure, directed.modes.plans
-    general = {root.relation: directed.general(root.relation) for root in roots}
+    planned, syntax = DivePlan(program, roots), macros("depth_first.ml.j2")
+    structure, plans = planned.structure, planned.modes.plans
+    general = {root.relation: planned.general(root.relation) for root in roots}
 
     def of_version(moded: Moded, branch: int) -> str:
         return names((moded, branch), f"{moded.relation.name}_{moded.mode.replace(ANY, 'a')}")
@@ -98,20 +98,20 @@ def functions(
     def of_waiting(relation: Relation, part: int | str) -> str:
         return names((relation, part), f"{relation.name}_w")
 
-    used = directed.modes.reachable([*directed.versions.values(), *general.values()])
+    used = planned.modes.reachable([*planned.versions.values(), *general.values()])
     for group in components({it: plans[it].callees for it in used}):
         yield [f for it in group for f in DepthFirst(layout, plans, of_version).functions(it)]
-    waiting = _waiting(structure, call_graph(directed.reordered.program), [*general])
+    waiting = _waiting(structure, call_graph(planned.reordered.program), [*general])
     for members in components(waiting):
-        writers = {it: Waiting(layout, directed.ordering, of_waiting) for it in members}
+        writers = {it: Waiting(layout, planned.ordering, of_waiting) for it in members}
         yield [f for it, writer in writers.items() for f in writer.functions(it)]
     for root in roots:
         relation, can_wait = root.relation, root.relation in waiting
         own = [Moded(relation, it) for it in sorted(root.modes, key=lambda it: -it.count(IN))]
         versions = {
-            directed.versions[it]: directed.prospect(it, can_wait)
+            planned.versions[it]: planned.prospect(it, can_wait)
             for it in own
-            if it in directed.versions
+            if it in planned.versions
         }
         versions.setdefault(general[relation], Prospect(False, False, False, can_wait))
         writer, params = (

@@ -4,7 +4,7 @@ import pytest
 
 from ocanren_pd.analysis.modes import Moded
 from ocanren_pd.analysis.storing import stored_parameters
-from ocanren_pd.backend.native.diving import Directed, Root
+from ocanren_pd.backend.native.diving import DivePlan, Root
 from tests.unit.backend.native.plans import plan_text, translated
 
 LISTS = """
@@ -20,7 +20,7 @@ let rec lookupo k ps v =
 
 def planned(text, mode, name="r"):
     program, relations = translated(text)
-    directed = Directed(program, [Root(relations[name], (mode,))])
+    directed = DivePlan(program, [Root(relations[name], (mode,))])
     return directed.modes.plans[directed.versions[Moded(relations[name], mode)]]
 
 
