@@ -117,9 +117,20 @@ let alias s x other =
   Mark.bury (Host.variable_of other);
   bind (touch s other) x other
 
+(* A stream that is read again makes a variable anew for an index that it had reserved. A binding
+   in place may still hold the earlier one, and its marks. *)
+let merge_twins s a b =
+  let merge x other =
+    Mark.bury (Host.variable_of other);
+    (Host.variable_of x).Host.value <- Some other
+  in
+  if Mark.is_private (Host.variable_of b) s.scope then merge b a
+  else if Mark.is_private (Host.variable_of a) s.scope then merge a b;
+  s
+
 let join s a b =
   let i = (Host.variable_of a).Host.index and j = (Host.variable_of b).Host.index in
-  if i = j then s
+  if i = j then if a == b then s else merge_twins s a b
   else if i = Host.wildcard_index then touch s b
   else if j = Host.wildcard_index then touch s a
   else if (i < j) = s.store.in_order then alias s a b

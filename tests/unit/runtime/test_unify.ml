@@ -71,6 +71,16 @@ let aliases () =
   repeat 5_000 (fun () -> s := same x (fresh !s) !s);
   assert (!s.count < 100)
 
+(* A stream that is read again makes [y] again, while [x] still holds the earlier one. *)
+let made_again () =
+  let s, q, x, _ = three () in
+  let y = fresh s in
+  let again () = State.variable s (index y) in
+  let s = s |> same q (wrap x) |> same x y in
+  let y' = again () and y'' = again () in
+  assert (State.is_failed (s |> same x y' |> same q y'));
+  assert (State.walk (s |> same y'' x |> same y'' (int 1)) x == int 1)
+
 let tests =
   [ "random searches agree with OCanren's", Script.agree ~unequal:false
   ; "only a variable that no other branch sees is bound in place", private_and_shared
@@ -79,6 +89,7 @@ let tests =
   ; "a variable that goes into a value is buried", burying
   ; "one branch's bindings make nothing ground", ground_in_one_branch
   ; "a ground value is marked", ground_everywhere
+  ; "a variable that is made again joins its earlier self", made_again
   ; "the occurs check can be off", unchecked
   ; "deep terms need no deep stack", deep
   ; "shortening a chain of aliases keeps the recent bindings few", aliases
