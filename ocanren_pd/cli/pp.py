@@ -7,9 +7,8 @@ from dataclasses import replace
 
 from ..driver.api import additions
 from ..errors import Error, Location
-from ..files import preprocessed
 from ..files.source import from_bytes
-from . import console, dune, flags, prolog
+from . import compiler_input, console, dune, flags, prolog
 
 SUMMARY = "print a specialized module for the compiler, as a preprocessor"
 
@@ -52,16 +51,21 @@ def run(args: argparse.Namespace) -> int:
         raise Error("pp is for OCaml files. Use `specialize` for Prolog.", Location(path))
     if options.read:
         options = replace(options, read=dune.others(options.read, path))
-    source = from_bytes(console.read_input(args.words[0]), path, args.force)
+    data, chained = console.read_input(args.words[0]), args.then is not None
+    source = from_bytes(data, path, args.force)
     insertions, report = additions(source, options)
     for location, message in (*report.warnings, *dune.warnings(path, args.read, report)):
         console.warn(message, location)
-    if args.then is None:
-        console.put(preprocessed.with_directives(source, insertions))
+    try:
+        module = compiler_input.changed(source, data, insertions, chained)
+    except Error as error:
+        console.warn(f"left as it is: {error.message}", error.location)
+        module = compiler_input.unchanged(path, data, chained)
+    if not chained:
+        console.put(module)
     else:
         from . import chain
 
-        module = preprocessed.on_same_lines(source, insertions)
         done = chain.preprocess([*chain.words(args.then), path], path, module)
         if done.returncode:
             message = f"--then: {done.args[0]} ended with status {done.returncode}"

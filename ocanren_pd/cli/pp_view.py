@@ -14,10 +14,9 @@ from ..adoption.view import View
 from ..driver.api import additions
 from ..driver.options import level_of
 from ..errors import Error, Location
-from ..files import preprocessed
 from ..files.source import from_bytes, read
 from ..trial import leftovers
-from . import chain, console, dune, flags
+from . import chain, compiler_input, console, dune, flags
 
 _SYNTAX_TREE = b"Caml1999"  # what dune makes of Reason's text
 _SKETCH = ".mock"  # of a parser: Menhir has its types inferred, and it is never compiled
@@ -59,13 +58,13 @@ def _optimized(args: argparse.Namespace, path: str, data: bytes, chained: bool) 
         source = from_bytes(data, path, args.force)
         with view.entered():
             insertions, report = additions(source, options)
+        module = compiler_input.changed(source, data, insertions, chained)
     except Exception as failure:
         error = console.as_error(failure, path)
         console.warn(f"left as it is: {error.message}", error.location)
         leftovers.tell([leftovers.Leftover(path, 1, "the whole file", error.message)])
-        return data if chained else preprocessed.unchanged(path, data)
+        return compiler_input.unchanged(path, data, chained)
     leftovers.tell(leftovers.of_report(report, level_of(options).is_compiled))
     for location, message in report.warnings:
         console.warn(message, location)
-    write = preprocessed.on_same_lines if chained else preprocessed.with_directives
-    return write(source, insertions)
+    return module

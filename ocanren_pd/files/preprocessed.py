@@ -13,7 +13,7 @@ from .source import Source
 
 def with_directives(source: Source, insertions: Iterable[Insertion]) -> bytes:
     """A line directive and padding put each piece of the user's text back in its place."""
-    name = _file_name(source.path)
+    name = file_name(source.path)
     parts: list[str] = []
     for piece in _pieces(source, insertions):
         if isinstance(piece, Insertion):
@@ -31,7 +31,7 @@ def with_directives(source: Source, insertions: Iterable[Insertion]) -> bytes:
 
 
 def unchanged(path: str, data: bytes) -> bytes:
-    return f'# 1 "{_file_name(path)}"\n'.encode("latin-1") + data
+    return f'# 1 "{file_name(path)}"\n'.encode("latin-1") + data
 
 
 def _with_copies(source: Source, insertion: Insertion) -> Iterator[str]:
@@ -44,11 +44,11 @@ def _with_copies(source: Source, insertion: Insertion) -> Iterator[str]:
 
 def _directive(source: Source, offset: int) -> str:
     place = source.locate(offset, offset)  # it continues the directives of cppo or the like
-    return f'# {place.line} "{_file_name(place.path)}"\n{" " * place.start}'
+    return f'# {place.line} "{file_name(place.path)}"\n{" " * place.start}'
 
 
-def _file_name(path: str) -> str:
-    """A directive has no escapes."""
+def file_name(path: str) -> str:
+    """As a directive gives it, which has no escapes."""
     return re.sub(r'["\r\n]', "?", os.fsencode(path).decode("latin-1"))
 
 
