@@ -197,7 +197,7 @@ class Evaluator:
     def lookup(self, entity: Global) -> Value:
         """Data and terms are taken in. Functions, goals and opaque values are kept by name."""
         value = self.definition(entity)
-        alias = global_of(value) if value else None
+        alias = global_of(value) if value and not entity.sealed else None
         if value and (isinstance(value, Con | Data) or (alias and alias.primitive)):
             return value
         return ref(entity)
