@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from tree_sitter import Node
@@ -153,6 +154,8 @@ def signature(tree: Tree, node: Node, scope: Scope) -> Signature:
             for key, declared in _declarations(tree, item):
                 result.keys[key] = None
                 result.abstract |= key[0] is Type and _is_abstract(declared)
+                if "private" in _words(declared, 5) and key[0] is not Type:
+                    result.private.add(key)
         elif item.type == "module_definition":
             for binding in parts(item):
                 inner = signature(tree, parts(binding)[-1], scope)
@@ -165,6 +168,7 @@ def signature(tree: Tree, node: Node, scope: Scope) -> Signature:
         elif item.type == "include_module_type":
             inner = signature(tree, field(item, "module_type"), scope)
             result.keys.update(inner.keys if inner.known else {UNREAD: None})
+            result.private |= inner.private
             result.abstract |= inner.abstract or not inner.known
     return result
 
@@ -213,11 +217,13 @@ def restrict(module: Module, through: Signature, path: s.Path, seal: bool) -> Mo
             continue
         member = inner if inner and kind is Signature else module.member(kind, name)
         if isinstance(member, Module) and inner:
-            inner = Signature((), inner.known, inner.keys, inner.abstract or through.abstract)
+            inner = replace(inner, abstract=inner.abstract or through.abstract)
             member = restrict(member, inner, (*path, name), seal)
         elif isinstance(member, Global) and seal and (through.abstract or not member.known):
             member = Global((*path, name), sealed=member)
         elif isinstance(member, Global) and seal and _may_be_polymorphic(member):
             member = _exported(member, (*path, name))
+        elif seal and (kind, name) in through.private:
+            member = replace(member)  # so no path outside leads to the one that builds
         members[kind, name] = member
     return structure(path, members)

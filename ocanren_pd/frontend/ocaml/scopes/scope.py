@@ -80,6 +80,7 @@ class Signature(Entity):
 
     keys: dict[Key, Signature | None] = field(default_factory=dict)
     abstract: bool = False
+    private: set[Key] = field(default_factory=set)  # constructors and labels that may only match
 
 
 @dataclass(eq=False, slots=True)
