@@ -49,8 +49,8 @@ def rules(
     flags = ["--profile", f"./{relative(profile)}"] if profile else []
     parts.append(
         "; Each view holds what one stanza's optimizer may read. It changes only when that does.\n"
-        + _rule(targets, [["universe"]], ["views", *flags, "%{targets}"])
     )
+    parts.append(_rule(targets, [["universe"]], ["views", *flags, "%{targets}"]))
     for it in (it for it in members if it.made):
         # A glob may match nothing, so this rule outlives the one that makes the module.
         made: list[Sexp] = [["glob_files", relative(file)] for file in it.made]
