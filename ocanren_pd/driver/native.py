@@ -135,6 +135,8 @@ def _admit(unit: OcamlUnit, entry: Entry) -> None:
     unit.admit(entry)
     if unit.reader.traces_disequalities:
         raise why.Refusal(why.TRACED)
+    if unit.reader.has_printed_blank(entry.item.span):
+        raise why.Refusal(why.PRINTED_BLANK)
 
 
 def _stands_in(entry: Entry, value: Expr, owners: Sequence[Global]) -> bool:

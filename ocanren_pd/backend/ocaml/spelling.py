@@ -54,6 +54,7 @@ class Speller:
         self.constants = reader.evaluator.constants
         self.used: set[str] = set()
         self.words = reader.words
+        self._has_printed_blank = reader.has_printed_blank
         self.shared: dict[Term, Text] = {}  # see `constants.py`
         # The user's text may have had warnings turned off, and a name may be deprecated.
         self.quotes_text = reader.has_alerts
@@ -219,6 +220,8 @@ class Speller:
 
     def _check(self, span: s.Span, expr: s.Expr, origin: Scope, bound: Sequence[str]) -> None:
         """Raise unless the text means here what it meant at `origin`."""
+        if self._has_printed_blank(span):
+            raise Hidden(why.PRINTED_BLANK)
         if not any(span.source is it for it in self.home):
             if _needs_preprocessor(expr) or any(bare_patterns.find(f"let {span.text}")):
                 raise Hidden(why.PREPROCESSOR)

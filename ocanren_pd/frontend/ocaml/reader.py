@@ -25,6 +25,7 @@ from .scopes.modules import Item
 from .scopes.project import Project
 from .scopes.scope import Global
 from .settings import Reading
+from .syntax.camlp5 import mask, printed_blanks
 from .syntax.nodes import Span
 
 _MARKS = re.compile(
@@ -47,7 +48,8 @@ class Reader:
         self.entries = [entry for item in unit.items for entry in self._entries(item)]
         if self.entries or unit.errors:
             damage.refuse_cppo(source, bool(self.entries))
-        for error, span in unit.errors:
+        has_macros = unit.errors and mask(source.text).macro
+        for error, span in () if has_macros else unit.errors:
             self.project.warnings.append(
                 damage.warning(error, span, unit.items, self._relations.found)
             )
@@ -56,7 +58,7 @@ class Reader:
         texts = [goal.strip() for goal in (*source.stored_goals, *goals)]
         named = {re.split(r"[^\w']", text)[0]: text for text in texts}
         self.goals = [self._typed.add(text) for text in named.values()]
-        if (self.entries or self.goals) and (obstacle := self.project.obstacle):
+        if (self.entries or self.goals or has_macros) and (obstacle := self.project.obstacle):
             message = f"left as it is, because {obstacle}"
             self.project.warnings.append((Location(source.path), message))
 
@@ -110,6 +112,15 @@ class Reader:
     def words(self) -> frozenset[str]:
         """No name that generated code adds to the file's scope may be one of these."""
         return frozenset(re.findall(r"\w+", " ".join(it.text for it in self.sources)))
+
+    def has_printed_blank(self, span: Span) -> bool:
+        """Whether a copy of this text would change what a later `REPR` prints."""
+        inside = (span.start <= it < span.end for it in self._printed_blanks)
+        return span.source is self.source and any(inside)
+
+    @cached_property
+    def _printed_blanks(self) -> list[int]:
+        return printed_blanks(self.source.text)
 
     @property
     def has_alerts(self) -> bool:

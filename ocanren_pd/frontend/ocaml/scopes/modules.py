@@ -86,7 +86,7 @@ class Elaborator:
             for key, entity in members.items():
                 entity.uncertain |= key[0] in (Global, Module) and not partial.has(key)
             members |= rest
-        if node == self.tree.root and self.tree.masked.directive:
+        if node == self.tree.root and (self.tree.masked.directive or self.tree.masked.macro):
             members = {UNREAD: Unread(path)}
         return members, scope
 

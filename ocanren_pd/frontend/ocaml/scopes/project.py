@@ -14,6 +14,7 @@ from ....files.dune_tree import DuneTree, absolute
 from ....files.source import Source
 from ..settings import Reading, Syntax
 from ..syntax import nodes as s
+from ..syntax.camlp5 import mask
 from ..syntax.tree import Tree, parts
 from .declarations import restrict, signature
 from .dune.modules import STDLIB_MODULES, Files, Name, module_name
@@ -86,6 +87,8 @@ class Project:
         tree = self._workspace.tree
         if obstacle := self._workspace.obstacle(*self._own):
             return obstacle
+        if macro := mask(self._text).macro:
+            return f"it has camlp5's {macro.text}, and only a build can tell what that leaves"
         then = None if self.reading.syntax else self.reading.then
         if then and (unknown := of_command(then).unknown):
             return f"--then has {unknown}, which we do not know; --syntax would vouch for it"

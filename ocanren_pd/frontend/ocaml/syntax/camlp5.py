@@ -7,10 +7,13 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ....files.lexer import Token, tokens
 
-_ANY_FORM = re.compile(r"@\s*type\b|\b(ocanr[eu]n|effect)\b|\\#|[\x1b\x80-\xff]|^[ \t]*#", re.M)
+_ANY_FORM = re.compile(
+    r"@\s*type\b|\b(ocanr[eu]n|effect|IFN?DEF|DEFINE|INCLUDE)\b|\\#|[\x1b\x80-\xff]|^[ \t]*#", re.M
+)
 _CPPO = re.compile(r"#[ \t]*(?:if|else|include)\b|(?<![^\n])#[ \t]*(?:ifn?def|define|undef|ext)\b")
 _CAPITAL = re.compile(r"\xc3[\x80-\x9e]|\xc5[\x92\xa0\xb8\xbd]")  # those of OCaml 5.3
 _CLOSERS = {"{": "}", "(": ")", "[": "]"}
@@ -38,6 +41,7 @@ class Masked:
     joints: dict[int, str] = field(default_factory=dict)  # see `bare_patterns.py`
     found: bool = False
     directive: Token | None = None  # the first of cppo's
+    macro: Token | None = None  # the first of camlp5's
     escape: Token | None = None  # the first escape character outside strings and comments
 
 
@@ -61,6 +65,8 @@ def mask(text: str, base: int = 0) -> Masked:
         start = word.start - base
         if word.text.startswith("\\#") or _is_effect_variable(before, word, after):
             result.text[start : start + 2] = b"xx"
+        elif after and _is_macro(word, after):
+            result.macro = result.macro or word
         elif word.text == "\x1b":
             result.escape = result.escape or word
         elif word.text == "#" and not result.directive and (cppo := _CPPO.match(text, start)):
@@ -94,6 +100,33 @@ def mask(text: str, base: int = 0) -> Masked:
                 cover(start, end)
         index += 1
     return result
+
+
+def _is_macro(word: Token, after: Token) -> bool:
+    """As opposed to a constructor of that name, which a lexer may have."""
+    if word.text == "INCLUDE":
+        return after.kind == "string"
+    is_conditional, is_named = word.text in ("IFDEF", "IFNDEF"), after.text[0].isupper()
+    return (is_conditional and after.text == "(") or (
+        is_named and (is_conditional or word.text == "DEFINE")
+    )
+
+
+def printed_blanks(text: str) -> list[int]:
+    """Where `_` stands in a quotation before a `REPR` that has one too.
+
+    The extension names each by counting, and `REPR` prints the names. So those may not be copied.
+    """
+    if "REPR" not in text:
+        return []
+    quoted = mask(text).quoted.values()
+    blanks = [word.start for it in quoted for word in it.tokens if word.text == "_"]
+    words, last = [it for it in tokens(text) if it.kind != "comment"], -1
+    for index, (word, after) in enumerate(pairwise(words), 1):
+        close = closing(words, index) if (word.text, after.text) == ("REPR", "(") else None
+        if close and any(word.start < it < words[close].end for it in blanks):
+            last = word.start
+    return [it for it in blanks if it < last]
 
 
 def _is_effect_variable(before: Token | None, word: Token, after: Token | None) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ocanren_pd import Error
+from ocanren_pd import Error, Options, specialize_bytes
 from ocanren_pd.core.goals import Barrier, Call, subgoals
 from ocanren_pd.core.recursion import deep
 from ocanren_pd.files.source import from_text
@@ -162,6 +162,48 @@ def test_an_error_names_its_cause_and_line(text: str, message: str, place: int) 
     with pytest.raises(Error, match=message) as caught:
         specialized(SAME + text)
     assert caught.value.location.line == place
+
+
+@pytest.mark.parametrize("level", [{"strategy": "conspd"}, {"keep_order": True}])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "let r q = conde [ same q !!0; IFDEF A THEN q === !!1 ELSE q === !!2 END ]",
+        ";; IFNDEF A THEN let same a b = a =/= b END let r q = same q !!1",
+        ";; IFDEF (A OR B) THEN include struct let same a b = a =/= b end END",
+        ";; DEFINE ONE = 1 let r q = same q !!ONE",
+        ';; INCLUDE "other.ml" let r q = same q !!1',
+    ],
+)
+def test_a_file_with_camlp5s_macros_is_left(text: str, level: dict) -> None:
+    result = specialize_bytes((SAME + text).encode(), Options(read=(), **level))
+    assert result.output.decode() == SAME + text
+    [(_, warning)] = result.report.warnings
+    assert re.match("left as it is, because it has camlp5's (IFN?DEF|DEFINE|INCLUDE)", warning)
+
+
+def test_a_constructor_may_have_the_name_of_a_macro() -> None:
+    text = "type t = IFDEF | DEFINE of t ilogic let r q = same q !!(DEFINE (!!IFDEF))"
+    assert specialized(SAME + text, strategy="conspd")[1]["r"].strategy
+
+
+def test_a_module_with_macros_is_not_read(tmp_path: Path) -> None:
+    other = tmp_path / "other.ml"
+    other.write_text(SAME + ";; IFDEF A THEN include struct let same a b = a =/= b end END")
+    text = b"open OCanren let r q = Std.List.membero (Std.list inj [1; 2]) q &&& Other.same q !!1"
+    output = specialize_bytes(text, Options(read=[other], strategy="conspd")).output
+    assert output.count(b"Other.same") > 1
+
+
+@pytest.mark.parametrize("level", [{"strategy": "conspd"}, {"keep_order": True}, {"native": True}])
+@pytest.mark.parametrize(("printed", "is_copied"), [("[_]", False), ("[]", True)])
+def test_a_blank_is_not_copied_before_a_repr_that_prints_one(printed, is_copied, level) -> None:
+    text = (
+        "let r q = fresh (x) (same x q) (same q !!None) (Other.both (ocanren { x == Some _ }))\n"
+        f"let b = REPR (fun q -> ocanren {{ q == {printed} }})"
+    )
+    output, _ = specialized(SAME + text, **level)
+    assert (output.count("Some _") > 1) == is_copied
 
 
 def test_only_does_not_drop_a_goal() -> None:
