@@ -46,7 +46,7 @@ def assert_specializes(command, folder):
     assert call(command, "specialize", "rel.ml", cwd=folder) == expected != PROGRAM
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
+@pytest.mark.parametrize("origin", ["wheel", pytest.param("git", marks=pytest.mark.long)])
 def test_an_installed_copy_specializes(origin, checkout, tmp_path):
     if origin == "wheel":
         call(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", cwd=checkout)

@@ -92,6 +92,8 @@ def test_specialized_fixtures_print_their_answers(
         pytest.skip(reason)
     if way in NATIVE_WAYS and paths is PORTABLE and not long:  # each brings a runtime to compile
         paths = paths[NATIVE_WAYS.index(way) :: len(NATIVE_WAYS)]
+    elif way.level == "cpd" and paths is PORTABLE and not long:
+        paths = paths[way.with_queries :: 2]
     programs = {
         label(path): executable(
             path, specialized(path, way).output, "" if way.with_queries else split_fixture(path)[1]

@@ -88,7 +88,7 @@ NO_CLEAR_GAIN = ("long list", "long nested list", "long chain of calls", "deep m
     "strategy", ["auto", "conspd", *[pytest.param(it, marks=pytest.mark.long) for it in FLAGS]]
 )
 def test_large_inputs_keep_their_answers(
-    toolchain: Toolchain, tmp_path: Path, strategy: str
+    toolchain: Toolchain, tmp_path: Path, strategy: str, long: bool
 ) -> None:
     programs = {}
     for name, (text, _) in CASES.items():
@@ -99,7 +99,10 @@ def test_large_inputs_keep_their_answers(
         may_stay = MAY_STAY + (NO_CLEAR_GAIN if strategy == "auto" else ())
         may_stay = CASES if strategy in FLAGS else may_stay
         assert ": r: specialized" in done.err or name in may_stay, (name, done.err)
-    outcomes = toolchain.run(programs, tmp_path / "build")
+    # `ocamlopt` takes a minute for these, and bytecode has too small a stack for a large number.
+    deep = {name: programs.pop(name) for name in MAY_STAY}
+    outcomes = toolchain.run(programs, tmp_path / "build", bytecode=not long)
+    outcomes |= toolchain.run(deep, tmp_path / "build")
     assert {name: it.error for name, it in outcomes.items() if it.error} == {}
     answers = {name: it.output.split()[2:] for name, it in outcomes.items()}
     assert answers == {name: wanted for name, (_, wanted) in CASES.items()}

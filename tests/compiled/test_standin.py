@@ -57,13 +57,15 @@ def transcribed(name: str) -> Program:
 
 
 @pytest.fixture(scope="module")
-def built(toolchain: Toolchain, tmp_path_factory: pytest.TempPathFactory) -> dict[str, Built]:
+def built(
+    toolchain: Toolchain, tmp_path_factory: pytest.TempPathFactory, long: bool
+) -> dict[str, Built]:
     programs = {label(path): with_driver(*split_fixture(path)) for path in AS_WRITTEN}
     programs["order"] = with_driver(*split_fixture(SEARCH_ORDER))
     programs |= {name: transcribed(name) for name in TRANSCRIPTS}
     programs["endless"] = alone(ENDLESS)
     programs |= {name: alone(source) for name, (source, _) in REJECTED.items()}
-    return toolchain.build(programs, tmp_path_factory.mktemp("as_written"))
+    return toolchain.build(programs, tmp_path_factory.mktemp("as_written"), bytecode=not long)
 
 
 @pytest.mark.parametrize("path", AS_WRITTEN, ids=label)
