@@ -12,6 +12,7 @@ from ... import reasons as why
 from ...files.lexer import Token, tokens
 from ...files.source import Source
 from ...frontend.ocaml.evaluate.environment import Env
+from ...frontend.ocaml.scopes.namesakes import may_be_namesake
 from ...frontend.ocaml.scopes.scope import (
     Constructor,
     Entity,
@@ -96,7 +97,10 @@ def _is_chosen_by_type(scope: Scope, kind: type[Entity], name: str) -> bool:
     """Whether it has namesakes, or is in scope only by the type that is expected."""
     entity = scope.resolve(kind, (name,))
     from_library = entity is not Scope().resolve(kind, (name,)) and not scope.find(kind, name)
-    return scope.has_rivals(entity) or not (entity.known or from_library)
+    has_rivals = (
+        may_be_namesake(scope, (name,)) if kind is Constructor else scope.has_rivals(entity)
+    )
+    return has_rivals or not (entity.known or from_library)
 
 
 def _has_local_type(words: list[str], source: Source) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .... import reasons as why
 from ....core.terms import Con, Opaque, Symbol, Var, placeholder
-from ..scopes.records import labels_of, may_be_mutable
+from ..scopes.namesakes import labels_of, may_be_mutable, may_be_namesake
 from ..scopes.scope import Constructor, Global, Label, Scope
 from ..syntax.nodes import LIST, PREPEND, TUPLE, Path
 from .values import (
@@ -26,15 +26,16 @@ from .values import (
 )
 
 
-def construct(path: Path, parts: list[Value], scope: Scope, typed: bool = True) -> Value:
-    """`typed` if OCaml may know which type is expected here, as it does not right under `inj`."""
+def construct(path: Path, parts: list[Value], scope: Scope, typed: bool | None = None) -> Value:
+    """`typed` is whether OCaml knows which type is expected here, or None if it may. It does under
+    an annotation, whose type we may not have read, and it does not right under `inj`."""
     if path == (LIST,):
         return plain_list(parts)
     if path == (PREPEND,):
         return plain_list([parts[0], *items_of(parts[1])])
     entity = scope.resolve(Constructor, path) if path[-1][0].isupper() else None
-    if entity and typed and len(path) == 1:
-        entity = entity.or_namesake() if scope.has_rivals(entity) else entity
+    if entity and typed is not False and ((typed and not path[1:]) or may_be_namesake(scope, path)):
+        entity = entity.or_namesake()
     return Data(Symbol(path[-1], entity), tuple(map(pure, parts)))
 
 

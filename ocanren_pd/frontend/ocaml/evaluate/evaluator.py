@@ -108,7 +108,8 @@ class Evaluator:
             case s.Literal(name=name, text=text):
                 return Data(Symbol(name, text))
             case s.Construct(path=path, parts=parts):
-                return construct(path, [self.evaluate(part, env) for part in parts], env.scope)
+                values = [self.evaluate(part, env) for part in parts]
+                return construct(path, values, env.scope, expr.annotated or None)
             case s.Injection(constructor=path, term=term):
                 return self._makers.quoted(path, self.evaluate(term, env), env.scope)
             case s.Lambda():

@@ -60,4 +60,4 @@ def optional(param: Param, label: str, arg: Value | None, scope: Scope) -> Value
         return found.get("it")
     if param.default:
         return arg
-    return construct(("Some",), [arg], scope) if arg else construct(("None",), [], scope)
+    return construct(("Some" if arg else "None",), [arg] if arg else [], scope)

@@ -18,7 +18,7 @@ from ....files.lexer import tokens
 from ..syntax import nodes as s
 from ..syntax.expressions import bindings, closed_item, expression
 from ..syntax.tree import Tree, nodes, parts
-from .declarations import INJECTING_EXTENSIONS, constructor_functions, declare, restrict, signature
+from .declarations import INJECTING_EXTENSIONS, constructor_functions, declare
 from .derived import conditional, derived
 from .labels import mark_labelled
 from .scope import (
@@ -36,6 +36,7 @@ from .scope import (
     listed,
     structure,
 )
+from .signatures import restrict, signature
 
 MAX_INSTANCES = 2_000  # of the functors of one file, which may double at each level of nesting
 

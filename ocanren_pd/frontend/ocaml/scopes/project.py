@@ -16,15 +16,14 @@ from ..settings import Reading, Syntax
 from ..syntax import nodes as s
 from ..syntax.camlp5 import mask
 from ..syntax.tree import Tree, parts
-from .declarations import restrict, signature
 from .dune.modules import STDLIB_MODULES, Files, Name, module_name
 from .dune.preprocessors import of_command
 from .dune.reuse import other_use
 from .dune.stanza import Stanza
 from .dune.workspace import Workspace
 from .modules import Elaborator, Item
+from .namesakes import DECLARED, Declared
 from .ocamldep import Heads
-from .records import RECORDS, Records
 from .scope import (
     LIBRARY,
     UNREAD,
@@ -37,6 +36,7 @@ from .scope import (
     empty_scope,
     structure,
 )
+from .signatures import restrict, signature
 
 
 def _whole(source: Source) -> s.Span:
@@ -161,7 +161,7 @@ class Project:
                 why = f"only a build can tell whether dune selects the library {other.name}"
                 inside = self._public(other, ()) if other.wrapper else {}
                 members |= {key: self._unsure(key[1], why, inside) for key in self._exported(other)}
-            members[RECORDS] = Records((), texts=cache(partial(self._texts, [stanza, *found])))
+            members[DECLARED] = Declared((), modules=cache(partial(self._texts, [stanza, *found])))
             self._scopes[stanza] = empty_scope().define(stdlib.members | members | library())
         return self._scopes[stanza]
 
@@ -175,16 +175,17 @@ class Project:
 
         return Module((name,), load=load)
 
-    def _texts(self, stanzas: list[Stanza]) -> list[str]:
-        """Of all the files that these stanzas may get a type from."""
-        texts = [self._text]
-        for stanza in (*stanzas, *self._workspace.offered(stanzas[0])):
+    def _texts(self, stanzas: list[Stanza]) -> list[list[str]]:
+        """Of each module that these stanzas may get a type from."""
+        modules = {self._own: [self._text]}
+        for stanza in dict.fromkeys([*stanzas, *self._workspace.offered(stanzas[0])]):
             for name, files in stanza.modules.items():
+                texts = modules.setdefault((stanza, name), [])
                 for file in (self._built(it) for it in files[(stanza, name) == self._own :] if it):
                     with suppress(Error):
                         if self._workspace.tree.has(file):
                             texts.append(sources.load(str(file), force=True).text)
-        return texts
+        return list(modules.values())
 
     def _exported(self, stanza: Stanza) -> Members:
         """A library's modules as other libraries see them."""

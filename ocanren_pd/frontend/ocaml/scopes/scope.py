@@ -31,6 +31,7 @@ class Entity:
     path: Path  # from the outermost module; for an unresolved name, as it was written
     known: bool = True
     uncertain: bool = field(default=False, kw_only=True)  # only OCanren 0.2 has it
+    has_namesake: bool = field(default=False, kw_only=True)  # earlier in a module that it is in
 
 
 @dataclass(eq=False, slots=True)
@@ -80,7 +81,8 @@ class Signature(Entity):
 
     keys: dict[Key, Signature | None] = field(default_factory=dict)
     abstract: bool = False
-    private: set[Key] = field(default_factory=set)  # constructors and labels that may only match
+    # Constructors and labels that are private, or that it declares more than once.
+    unsure: set[Key] = field(default_factory=set)
 
 
 @dataclass(eq=False, slots=True)
@@ -143,6 +145,9 @@ def include(members: Members, new: Members, path: Path) -> None:
             for key, old in members.items():
                 if not isinstance(old, Unread) and unread.may_define(key, old):
                     members[key] = key[0]((*path, key[1]), known=False)
+    for key, entity in new.items():
+        if key[0] in (Constructor, Label) and members.get(key, entity) is not entity:
+            entity.has_namesake |= entity.path[0] != "OCanren"  # our model of it is shared
     first, second = members.get(PARTIAL), new.get(PARTIAL)
     members.update(new)
     if isinstance(first, Partial) and isinstance(second, Partial):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from ..evaluate.environment import Env
+from ..scopes.namesakes import may_be_namesake
 from ..scopes.scope import Constructor
 from ..syntax import nodes as s
 
@@ -21,9 +22,9 @@ def may_need_types(expr: s.Expr, env: Env) -> bool:
     """Whether the type checker may pick a field or a constructor in it by a type."""
 
     def is_doubtful(node: s.Expr) -> bool:
-        if isinstance(node, s.Construct) and len(node.path) == 1 and node.path[0][0].isupper():
-            entity = env.scope.resolve(Constructor, node.path)
-            return not entity.known or env.scope.has_rivals(entity)
+        if isinstance(node, s.Construct) and node.path[-1][0].isupper():
+            is_unknown = not (node.path[1:] or env.scope.resolve(Constructor, node.path).known)
+            return is_unknown or may_be_namesake(env.scope, node.path)
         return isinstance(node, s.Field | s.Record | s.Match | s.Other | s.Let)
 
     return any(map(is_doubtful, s.descendants(expr)))

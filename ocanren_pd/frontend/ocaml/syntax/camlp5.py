@@ -12,7 +12,8 @@ from itertools import pairwise
 from ....files.lexer import Token, tokens
 
 _ANY_FORM = re.compile(
-    r"@\s*type\b|\b(ocanr[eu]n|effect|IFN?DEF|DEFINE|INCLUDE)\b|\\#|[\x1b\x80-\xff]|^[ \t]*#", re.M
+    r"@\s*type\b|\b(ocanr[eu]n|effect|IFN?DEF|DEFINE|INCLUDE|LOGS)\b|\\#|[\x1b\x80-\xff]|^[ \t]*#",
+    re.M,
 )
 _CPPO = re.compile(r"#[ \t]*(?:if|else|include)\b|(?<![^\n])#[ \t]*(?:ifn?def|define|undef|ext)\b")
 _CAPITAL = re.compile(r"\xc3[\x80-\x9e]|\xc5[\x92\xa0\xb8\xbd]")  # those of OCaml 5.3
@@ -106,6 +107,8 @@ def _is_macro(word: Token, after: Token) -> bool:
     """As opposed to a constructor of that name, which a lexer may have."""
     if word.text == "INCLUDE":
         return after.kind == "string"
+    if word.text == "LOGS":  # logger's, whose items a flag keeps or drops
+        return after.text in ("(", "[")
     is_conditional, is_named = word.text in ("IFDEF", "IFNDEF"), after.text[0].isupper()
     return (is_conditional and after.text == "(") or (
         is_named and (is_conditional or word.text == "DEFINE")
@@ -113,17 +116,18 @@ def _is_macro(word: Token, after: Token) -> bool:
 
 
 def printed_blanks(text: str) -> list[int]:
-    """Where `_` stands in a quotation before a `REPR` that has one too.
+    """Where `_` stands in a quotation before a `REPR` or a `[%extension]` that has one too.
 
-    The extension names each by counting, and `REPR` prints the names. So those may not be copied.
+    Camlp5 names each by counting, and those may print the names. So the earlier may not be copied.
     """
-    if "REPR" not in text:
+    if "REPR" not in text and "[%" not in text:
         return []
     quoted = mask(text).quoted.values()
     blanks = [word.start for it in quoted for word in it.tokens if word.text == "_"]
     words, last = [it for it in tokens(text) if it.kind != "comment"], -1
     for index, (word, after) in enumerate(pairwise(words), 1):
-        close = closing(words, index) if (word.text, after.text) == ("REPR", "(") else None
+        bracket = {("REPR", "("): index, ("[", "%"): index - 1}.get((word.text, after.text))
+        close = None if bracket is None else closing(words, bracket)
         if close and any(word.start < it < words[close].end for it in blanks):
             last = word.start
     return [it for it in blanks if it < last]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from tree_sitter import Node
@@ -22,6 +23,7 @@ _OPAQUE_SCOPES = ("structure", "object_expression", "attribute_payload", "let_op
 _CLOSED = {"object_expression", "attribute_payload", "open_module", "include_module", "%"}
 _CLOSED |= {"type_definition", "exception_definition", "class_definition", "external"}
 _STATEMENTS = ("sequence_expression", "try_expression", "then_clause", "else_clause", "do_clause")
+_CONDITION = re.compile(r"\[@\s*(optcomp\.)?if\b")  # on a case, which ppx_optcomp may drop
 _ASSOCIATIVE = ("&&&", "|||")
 _INDEXING = {
     "array_get_expression": ("Array", "()"),
@@ -70,6 +72,8 @@ def expression(tree: Tree, node: Node) -> Expr:
             return s.Apply(span, operator, (("", expression(tree, inner[1])),))
         case "fun_expression":
             return _function(tree, span, node)
+        case "function_expression" | "match_expression" if _CONDITION.search(span.text):
+            return _other(tree, node)
         case "function_expression":
             subject = s.Name(span.derived(), ("the argument",))
             body = s.Match(span.derived(), subject, tuple([_case(tree, it) for it in inner]))

@@ -173,13 +173,14 @@ def test_an_error_names_its_cause_and_line(text: str, message: str, place: int) 
         ";; IFDEF (A OR B) THEN include struct let same a b = a =/= b end END",
         ";; DEFINE ONE = 1 let r q = same q !!ONE",
         ';; INCLUDE "other.ml" let r q = same q !!1',
+        ";; LOGS (let same a b = a =/= b) let r q = same q !!1",
     ],
 )
 def test_a_file_with_camlp5s_macros_is_left(text: str, level: dict) -> None:
     result = specialize_bytes((SAME + text).encode(), Options(read=(), **level))
     assert result.output.decode() == SAME + text
     [(_, warning)] = result.report.warnings
-    assert re.match("left as it is, because it has camlp5's (IFN?DEF|DEFINE|INCLUDE)", warning)
+    assert re.match("left as it is, because it has camlp5's (IFN?DEF|DEFINE|INCLUDE|LOGS)", warning)
 
 
 def test_a_constructor_may_have_the_name_of_a_macro() -> None:
@@ -196,14 +197,50 @@ def test_a_module_with_macros_is_not_read(tmp_path: Path) -> None:
 
 
 @pytest.mark.parametrize("level", [{"strategy": "conspd"}, {"keep_order": True}, {"native": True}])
-@pytest.mark.parametrize(("printed", "is_copied"), [("[_]", False), ("[]", True)])
+@pytest.mark.parametrize(
+    ("printed", "is_copied"),
+    [
+        ("REPR (fun q -> ocanren { q == [_] })", False),
+        ("[%tester run (fun q -> ocanren { q == [_] })]", False),
+        ("REPR (fun q -> ocanren { q == [] })", True),
+    ],
+)
 def test_a_blank_is_not_copied_before_a_repr_that_prints_one(printed, is_copied, level) -> None:
     text = (
         "let r q = fresh (x) (same x q) (same q !!None) (Other.both (ocanren { x == Some _ }))\n"
-        f"let b = REPR (fun q -> ocanren {{ q == {printed} }})"
+        f"let b = {printed}"
     )
     output, _ = specialized(SAME + text, **level)
     assert (output.count("Some _") > 1) == is_copied
+
+
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        (
+            "let pick n q = match n with 0 [@if old] -> q === !!1 | _ -> q === !!2\n"
+            "let r q = fresh (x) (x === q) (pick 0 x)",
+            "pick 0",
+        ),
+        (
+            "module M : sig [%%if old] val one : int [%%endif] end = struct let one = 1 end\n"
+            "let one = 2 open M let r q = fresh (x) (x === q) (x === !!one)",
+            "!!one",
+        ),
+    ],
+    ids=["case", "signature"],
+)
+def test_what_ppx_optcomp_may_drop_is_not_evaluated(text: str, kept: str) -> None:
+    assert kept in generated(SAME + text, "r")
+
+
+def test_a_constructor_of_another_file_may_be_the_one_that_is_meant(tmp_path: Path) -> None:
+    light = tmp_path / "light.ml"
+    text = "open OCanren type t = Red let r q = Std.List.membero (Std.list Light.inj [Red]) q"
+    for declared, is_inlined in ("Green | Red", False), ("Green", True):
+        light.write_text(f"type t = {declared} let inj x = OCanren.inj x")
+        output = specialize_bytes(text.encode(), Options(read=[light], strategy="conspd")).output
+        assert (b"inj Red" in output) == is_inlined
 
 
 def test_only_does_not_drop_a_goal() -> None:
