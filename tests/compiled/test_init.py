@@ -62,15 +62,17 @@ def test_a_vendored_project_builds_in_a_sandbox_and_follows_a_new_module(tools, 
     program = "vendor/geo/bin/main.bc"
     # The library's relation was read, so it is part of the caller's code and is not called.
     assert run(tools, root, "--sandbox=copy", program=program) == ("1 2", {"main"})
-    state = (root / "_build/default/vendor/geo/lib/state.pp.ml").read_text()
+    optimized = root / "_build/default/vendor/geo/lib/state.pp.ml"
+    state = optimized.read_text()
     assert "Ocanren_pd_runtime_geo" in state and "OCANREN_PD_RUNTIME" not in state
     write(inner / "bin/extra.ml", PICK.format(3).encode())
     write(inner / "bin/main.ml", MAIN.format("Extra").encode())
     assert run(tools, root, program=program) == ("1 3", {"main"})
+    written = optimized.stat().st_mtime_ns
     write(inner / "bin/extra.ml", PICK.format(4).encode())
     assert run(tools, root, program=program) == ("1 4", {"main"})
     # An edit reaches only the stanzas that see it.
-    assert "--view geo" not in (root / "_build/log").read_text()
+    assert optimized.stat().st_mtime_ns == written
 
 
 def test_merlin_gets_the_users_text_and_the_compiler_the_users_lines(tools, tmp_path):
