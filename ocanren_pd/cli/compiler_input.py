@@ -9,7 +9,6 @@ from __future__ import annotations
 import re
 import subprocess
 from collections.abc import Sequence
-from itertools import pairwise
 
 from ..backend import templates
 from ..errors import Error, Location
@@ -19,6 +18,8 @@ from ..files.markers import Insertion
 from ..files.source import Source
 
 _OCAML = ("ocaml", "-noinit", "-I", "+compiler-libs", "ocamlcommon.cma")
+_EXPECT = re.compile(r"(\blet|\[) %%? expect")  # and not `x % expected`
+_NO_CODE = ("comment", "string")
 _NEED = "its expect tests need their byte offsets"
 
 
@@ -42,7 +43,7 @@ def changed(source: Source, data: bytes, insertions: Sequence[Insertion], chaine
 
 def _has_expect_tests(data: bytes) -> bool:
     words = tokens(data.decode("latin-1")) if b"expect" in data else ()
-    return any(a.text.endswith("%") and b.text.startswith("expect") for a, b in pairwise(words))
+    return bool(_EXPECT.search(" ".join(it.text for it in words if it.kind not in _NO_CODE)))
 
 
 def _tree(source: Source, data: bytes, module: bytes) -> bytes:

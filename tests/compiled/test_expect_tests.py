@@ -57,6 +57,12 @@ def test_a_module_stays_as_it_is_if_they_cannot_be_kept(tmp_path, flags, path, s
     assert done.unwrap() == RELATIONS + TESTS and says in done.err
 
 
+def test_any_other_module_goes_on_as_text(tmp_path):
+    text = b'let r x expected = x === Std.(x % expected) (* [%expect] *) let s = "let%expect"\n'
+    write(tmp_path / "rel.ml", RELATIONS + text)
+    assert ocanren_pd("pp", "rel.ml", cwd=tmp_path).unwrap().startswith(b'# 1 "rel.ml"')
+
+
 def test_the_script_has_no_warnings(toolchain):
     script = templates.folder() / "offsets.ml"
     command = ["ocamlc", "-i", "-w", "@a-4-40-42-70", "-I", "+compiler-libs", script]
