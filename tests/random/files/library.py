@@ -58,7 +58,7 @@ _LIST = _module(
 )
 _NAT = _module(
     "s succ:s o zero:o",
-    "ground inj nat + * <= >= < > =",
+    "ground inj nat of_int to_int + * <= >= < > =",
     one=sized(NAT),
     addo=function(sized(NAT), NAT, NAT, GOAL),
     leo=function(sized(NAT), NAT, BOOL_TERM, GOAL),
