@@ -7,7 +7,6 @@ directive restores those, so OCaml's own parser reads our text, and a script men
 from __future__ import annotations
 
 import re
-import subprocess
 from collections.abc import Sequence
 
 from ..backend import templates
@@ -47,6 +46,8 @@ def _has_expect_tests(data: bytes) -> bool:
 
 
 def _tree(source: Source, data: bytes, module: bytes) -> bytes:
+    import subprocess  # a build runs us on every module, and few pay for this import
+
     starts = " ".join(str(it.end()) for it in re.finditer(rb"\A|\n", data))
     name = preprocessed.file_name(source.path).encode("latin-1")
     try:
