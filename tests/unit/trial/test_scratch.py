@@ -10,9 +10,10 @@ import pytest
 from ocanren_pd import Error
 from ocanren_pd.files.profile import Use
 from ocanren_pd.trial import process, recording
-from ocanren_pd.trial.command import understood
+from ocanren_pd.trial.command import understood, workspace_of
 from ocanren_pd.trial.copying import copy_project
 from tests.support.command import write
+from tests.support.toolchain import ROOT
 
 
 @pytest.fixture
@@ -124,3 +125,8 @@ def test_a_record_gives_each_entry_its_commonest_directions(tmp_path):
         *[Use("a.ml", "f", (*it.split(),)) for it in directions],
     ]
     assert found.declined == ["a.ml:9: h: why"]
+
+
+def test_the_example_is_a_workspace_of_its_own_inside_a_clone():
+    example = ROOT / "examples" / "rota"
+    assert workspace_of(example) == example
